@@ -192,6 +192,7 @@ func (s *Sim) Result() *Result {
 
 func (s *Sim) outcomes(end float64) []Outcome {
 	outcomes, burnIn := make([]Outcome, len(s.program.states)), s.scenario.BurnIn
+	changeable := s.changeableStates()
 	for i, name := range s.program.states {
 		y := &s.census.Tally[i]
 		average := float64(y.Count)
@@ -201,7 +202,7 @@ func (s *Sim) outcomes(end float64) []Outcome {
 		case end <= burnIn && burnIn > 0 && s.ended != Absorbed:
 			average = math.NaN()
 		}
-		outcomes[i] = Outcome{name, y.Initial, y.Count, y.Peak, y.PeakTime, y.Entered, average}
+		outcomes[i] = Outcome{name, y.Initial, y.Count, y.Peak, y.PeakTime, y.Entered, average, !changeable[i]}
 	}
 	return outcomes
 }

@@ -45,10 +45,13 @@ type Outcome struct {
 	// TimeAverage is the mean count from BurnIn to EndTime. If that is no time
 	// at all, it is Final for an Absorbed replicate or with no BurnIn, else NaN.
 	TimeAverage float64
+	// Settled says that no agent could have entered or left the state if the
+	// replicate had gone on. It is false wherever a pending action leaves that open.
+	Settled bool
 }
 
 // Series holds each state's count at the times 0, Every, 2*Every and so on, as
-// far as the replicate ran. At later times the counts are Outcome.Final.
+// far as the replicate ran. A count that is Settled stays at Outcome.Final.
 type Series struct {
 	Every  float64
 	Counts [][]int32 // by state, then by time

@@ -30,7 +30,7 @@ func (l *Log) Delete(ctx context.Context, spans ...Span) (deleted []int, err err
 			}
 		}
 		tables := []string{"run_records", "params"}
-		for _, table := range resultTables {
+		for _, table := range tx.tablesIn("main") {
 			tables = append(tables, table.name)
 		}
 		for _, span := range spans {

@@ -246,7 +246,8 @@ func (l *Log) mergePart(ctx context.Context, job *Job, p part) (news bool, err e
 // copyRun adds the replicates that a run lacks and reports whether there were any.
 func (t *tx) copyRun(ours int, theirs *Run, sources int) bool {
 	added := tally{sources: sources}
-	for i, table := range resultTables {
+	t.exec(createSettled)
+	for i, table := range t.tablesIn("part") {
 		var columns string
 		t.scan("SELECT group_concat(name, ', ' ORDER BY cid) FROM pragma_table_info(?, 'main') WHERE name != 'run'", []any{table.name}, &columns)
 		rows := t.exec(fmt.Sprintf("INSERT OR IGNORE INTO main.%s SELECT ?, %s FROM part.%[1]s WHERE run = ?", table.name, columns),

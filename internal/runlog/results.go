@@ -37,11 +37,11 @@ func Weight(result *engine.Result) int {
 }
 
 func (t *tx) insertResults(progress []Progress) error {
-	if t.err != nil {
+	if t.exec(createSettled); t.err != nil {
 		return t.err
 	}
 	return t.conn.Raw(func(conn any) error {
-		for _, table := range resultTables {
+		for _, table := range loggedTables {
 			if err := table.insert(conn.(driver.Conn), progress); err != nil {
 				return err
 			}
