@@ -1,7 +1,11 @@
 // Package pages allocates the large arrays that are read at random.
 package pages
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"epish/internal/memory"
+)
 
 const (
 	hugePage = 2 << 20
@@ -15,11 +19,11 @@ func Make[T any](n int) []T {
 	var one T
 	each := int(unsafe.Sizeof(one))
 	if !granted || n*each < leastLarge {
-		return make([]T, n)
+		return memory.Make[T](n)
 	}
 	// Only whole, aligned huge pages are granted.
 	size := (n*each + each + hugePage - 1) / hugePage * hugePage
-	room := make([]T, (size+hugePage)/each+1)
+	room := memory.Make[T]((size+hugePage)/each + 1)
 	memory := unsafe.Slice((*byte)(unsafe.Pointer(&room[0])), len(room)*each)
 	skip := int(-uintptr(unsafe.Pointer(&memory[0])) % hugePage)
 	advise(memory[skip:][:size])

@@ -7,6 +7,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/memory"
 	"epish/luabind/internal/lua51/pattern"
 )
 
@@ -68,6 +69,10 @@ func (s *State) caught(t *thread, thrown any) *Error {
 	switch thrown := thrown.(type) {
 	case *Error:
 		e = thrown
+	case *memory.Error:
+		e = newError(s.position() + thrown.Error())
+		e.Cause = thrown
+		s.signal.stop(thrown) // it may have left a simulation half changed
 	case pattern.Error:
 		e = newError(s.position() + string(thrown))
 	case *lua.ApiError:
