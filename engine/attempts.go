@@ -6,6 +6,7 @@ import (
 	"epish/engine/internal/calendar"
 	"epish/engine/internal/links"
 	"epish/engine/internal/pages"
+	"epish/internal/ticks"
 )
 
 // attemptID names one source's attempt along one edge, in one stay.
@@ -35,7 +36,7 @@ func (s *Sim) findHopeless() {
 func (s *Sim) drawAttempts(r *rule, source int32, row *links.Row, leaves float64) {
 	d := &s.delays
 	stay := d.stays[source]
-	streams := d.attemptRoot.Split(uint64(s.agentIn(source))<<16 | uint64(r.id)).Split(timeBits(stay.since) ^ uint64(stay.salt)<<32)
+	streams := d.attemptRoot.Split(uint64(s.agentIn(source))<<16 | uint64(r.id)).Split(uint64(stay.salt))
 	layer := s.layerOf[r.id]
 	for _, i := range s.hopefulEdges(r, row) {
 		i, target := int(i), row.Ends[i]
@@ -44,12 +45,12 @@ func (s *Sim) drawAttempts(r *rule, source int32, row *links.Row, leaves float64
 		}
 		agent := s.agentIn(target)
 		random := streams.Split(uint64(agent)<<8 | uint64(row.Layer(i)))
-		time := s.dueAt(stay.since + s.drawDelay(r.amount, source, &random)/row.Weight(i))
+		time := stay.since + s.drawDelay(r.amount, source, &random)/row.Weight(i)
 		act := calendar.Act{Target: int32(agent), Rule: uint16(r.id), Layer: row.Layer(i)}
 		if len(d.redrawn) > 0 {
 			d.noteRedrawn(attemptID{entered{source, stay.stamp}, act}, time)
 		}
-		if time <= leaves && (time > s.now || stay.since == s.now) {
+		if !ticks.Before(leaves, time) && (!s.isDue(time) || stay.since == s.now) {
 			d.queue.Push(calendar.Entry{Time: time, Slot: source, Stamp: stay.stamp, Act: act})
 		}
 	}

@@ -49,7 +49,7 @@ func (s *Sim) claim(r *rule, slot, source int32) {
 func (s *Sim) runBatch() {
 	b := &s.batch
 	b.claims, b.index = b.claims[:0], pages.Grow(b.index, len(s.census.State))
-	if s.steps.next == s.now {
+	if s.isDue(s.steps.next) {
 		s.claimStep()
 	}
 	s.claimDelays()

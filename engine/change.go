@@ -82,7 +82,10 @@ func (s *Sim) wantsSource(r *rule) bool {
 }
 
 func (s *Sim) drawSource(r *rule, slot int32) int32 {
-	random := s.attribution.Split(uint64(s.census.Events)<<20 + uint64(slot)).Split(timeBits(s.now))
+	if r.action != nil { // it may act again and again with no change of state
+		s.attributed++
+	}
+	random := s.attribution.Split(uint64(s.census.Events)<<20 + uint64(slot)).Split(s.attributed)
 	switch s.kind {
 	case completeSpace:
 		return s.drawAnywhere(r, slot, &random)

@@ -10,6 +10,7 @@ import (
 	"epish/engine/internal/links"
 	"epish/engine/internal/pages"
 	"epish/internal/rng"
+	"epish/internal/ticks"
 )
 
 // delays runs the rules with After.
@@ -49,8 +50,6 @@ type entered struct {
 	stamp uint32
 }
 
-func timeBits(t float64) uint64 { return math.Float64bits(t) }
-
 func (s *Sim) resetDelays() {
 	d, p := &s.delays, s.program
 	d.queue.Reset()
@@ -75,7 +74,7 @@ func (s *Sim) restartDelays(slot int32, state uint8) {
 	d := &s.delays
 	d.stays = pages.Grow(d.stays, len(s.census.State))
 	stamp := d.stays[slot].stamp + 1
-	d.stays[slot] = stay{s.now, stamp, d.salt}
+	d.stays[slot] = stay{s.now, stamp, d.salt ^ uint32(s.census.Events)}
 	if state != gone && (s.program.stays[state] != nil || s.program.attempts[state] != nil) {
 		d.entered = append(d.entered, entered{slot, stamp})
 	}
@@ -117,17 +116,17 @@ func (d *delays) purge() {
 // returns the time at which it is sure to have left.
 func (s *Sim) drawStay(e entered, state uint8) float64 {
 	d := &s.delays
-	first, ties := calendar.Entry{Time: math.Inf(1)}, 0
+	first, shortest, ties := calendar.Entry{Time: math.Inf(1)}, math.Inf(1), 0
 	var winner *rule
 	for _, r := range s.program.stays[state] {
 		delay := s.drawDelay(r.amount, e.slot, &d.stayRandom)
-		entry := calendar.Entry{Time: s.dueAt(s.now + delay), Slot: e.slot, Stamp: e.stamp, Act: calendar.Act{Target: noSlot, Rule: uint16(r.id)}}
+		entry := calendar.Entry{Time: s.now + delay, Slot: e.slot, Stamp: e.stamp, Act: calendar.Act{Target: noSlot, Rule: uint16(r.id)}}
 		switch {
 		case r.mayStay:
 			d.queue.Push(entry)
-		case entry.Time < first.Time:
-			first, winner, ties = entry, r, 1
-		case entry.Time == first.Time:
+		case ticks.Before(delay, shortest):
+			first, shortest, winner, ties = entry, delay, r, 1
+		case !ticks.Before(shortest, delay):
 			if ties++; d.stayRandom.IntN(ties) == 0 {
 				first, winner = entry, r
 			}
@@ -161,14 +160,6 @@ func (s *Sim) drawDelay(q *quantity, slot int32, random *rng.Source) (delay floa
 	return delay
 }
 
-// dueAt puts a time that misses a step by rounding on the step.
-func (s *Sim) dueAt(t float64) float64 {
-	if s.program.step > 0 {
-		return max(s.steps.grid.Snap(t), min(t, s.now))
-	}
-	return t
-}
-
 // fetchComing reads what the next delays are likely to need, and changes nothing.
 func (s *Sim) fetchComing() {
 	d, states, sum := &s.delays, s.census.State, uint32(0)
@@ -200,7 +191,7 @@ func (s *Sim) claimDelays() {
 	if d.due = d.due[:0]; len(d.queue.Coming) > 0 {
 		s.fetchComing()
 	}
-	for d.queue.Next() == s.now {
+	for s.isDue(d.queue.Next()) {
 		if e := d.queue.Pop(); d.valid(e) && (len(d.redrawn) == 0 || !d.superseded(e)) {
 			d.due = append(d.due, e)
 		}

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"epish/engine/internal/direct"
+	"epish/internal/ticks"
 )
 
 // progress is what the loop keeps to notice that it is getting nowhere.
@@ -18,6 +19,8 @@ type progress struct {
 	stopAsked   bool
 	stopUnasked bool // Scenario.Stop has not seen the latest changes
 	finishedAt  int64
+	// unsnapped and snapped spare nextDue from rounding one time again and again.
+	unsnapped, snapped float64
 }
 
 // Advance runs the replicate for a time, the events at its end included. An
@@ -31,15 +34,7 @@ func (s *Sim) Advance(ctx context.Context, dt float64) error {
 			return err
 		}
 	}
-	return s.run(ctx, roundSum(s.now, dt), false)
-}
-
-// roundSum adds as decimals would, so that ten advances of 0.1 reach time 1.
-func roundSum(a, b float64) float64 {
-	if round := math.Round((a+b)*1e9) / 1e9; math.Abs(round-(a+b)) <= 1e-15*round && round > a {
-		return round
-	}
-	return a + b
+	return s.run(ctx, max(ticks.Snap(s.now+dt), s.now), false)
 }
 
 // Step runs the replicate through its next change of state or synchronous step.
@@ -62,7 +57,9 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 	}
 	limit, eventLimit, firstStep := until, int64(math.MaxInt64), s.steps.taken
 	if tmax := s.scenario.TMax; tmax > 0 {
-		limit = min(until, tmax)
+		if limit = tmax; ticks.Before(until, tmax) {
+			limit = until
+		}
 	}
 	if s.scenario.MaxEvents > 0 {
 		eventLimit = s.scenario.MaxEvents
@@ -81,7 +78,7 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 		if s.unsettled {
 			s.settle()
 		}
-		due := s.nextDue()
+		due := s.nextDue(limit)
 		if s.err == nil && (due > s.now || s.stopAsked) {
 			if s.checkLimits(); s.ended != Running {
 				break
@@ -98,7 +95,7 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 			break
 		}
 
-		due = s.nextDue() // mayChange may have dropped void delays
+		due = s.nextDue(limit) // mayChange may have dropped void delays
 		barrier := earlier(due, limit)
 		kernel, channel, move := s.kernel.Next, s.channelClock.next, s.moveClock.next
 		switch {
@@ -115,25 +112,13 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 				turn = -1
 			}
 		default:
-			return s.reach(limit, until)
+			return s.reach(limit)
 		}
 	}
 	if s.ended == Absorbed && limit <= math.MaxFloat64 && !single {
 		s.now = max(s.now, limit)
 	}
 	return s.err
-}
-
-// earlier is min without the care for NaN.
-func earlier(a, b float64) float64 {
-	if a < b {
-		return a
-	}
-	return b
-}
-
-func (s *Sim) nextDue() float64 {
-	return earlier(earlier(s.delays.queue.Next(), s.steps.next), earlier(s.contacts.next, s.policies.next()))
 }
 
 // runKernel reports whether it may have taken long.
@@ -176,12 +161,12 @@ func (s *Sim) runChannel() {
 func (s *Sim) runDue(due float64) bool {
 	s.now = due
 	switch {
-	case s.steps.next == due:
+	case s.isDue(s.steps.next):
 		s.runBatch()
 		return true
-	case s.delays.queue.Next() == due:
+	case s.isDue(s.delays.queue.Next()):
 		s.runBatch()
-	case s.contacts.next == due:
+	case s.isDue(s.contacts.next):
 		s.followContacts()
 	default:
 		s.runPolicy()
@@ -190,13 +175,13 @@ func (s *Sim) runDue(due float64) bool {
 }
 
 // reach stops the clock when nothing happens before limit.
-func (s *Sim) reach(limit, until float64) error {
+func (s *Sim) reach(limit float64) error {
 	if math.IsInf(limit, 1) {
 		s.end(Absorbed)
 		return s.err
 	}
 	s.now = limit
-	if tmax := s.scenario.TMax; tmax > 0 && tmax <= until {
+	if limit > 0 && limit == s.scenario.TMax {
 		if s.canChange() {
 			s.end(TMax)
 		} else {

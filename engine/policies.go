@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/ticks"
 	"epish/internal/rng"
 	"epish/internal/spell"
+	"epish/internal/ticks"
 )
 
 // policies holds what the scenario and its actions have asked to be run.
@@ -45,13 +45,13 @@ func (p *policy) label() string {
 	return located(p.Where, fmt.Sprintf("policy at %g", p.At))
 }
 
-// agenda is a heap of policies by time, and then in the order of their adding.
+// agenda is a heap of policies by instant, and then in the order of their adding.
 type agenda []*policy
 
 func (a agenda) Len() int      { return len(a) }
 func (a agenda) Swap(i, j int) { a[i], a[j] = a[j], a[i] }
 func (a agenda) Less(i, j int) bool {
-	return a[i].due < a[j].due || (a[i].due == a[j].due && a[i].order < a[j].order)
+	return ticks.Before(a[i].due, a[j].due) || (!ticks.Before(a[j].due, a[i].due) && a[i].order < a[j].order)
 }
 func (a *agenda) Push(p any) { *a = append(*a, p.(*policy)) }
 func (a *agenda) Pop() any {
@@ -104,7 +104,7 @@ func (s *Sim) addPolicy(spec Policy, random rng.Source) error {
 		err = errors.New("it has both a condition and a time; give one of them")
 	case spec.When != nil:
 		p.when, err = s.watch(spec.When)
-	case spec.At < s.now:
+	case ticks.Before(spec.At, s.now):
 		err = fmt.Errorf("its time is %g, which has passed; give %g or later", spec.At, s.now)
 	}
 	if err != nil {
@@ -118,12 +118,12 @@ func (s *Sim) addPolicy(spec Policy, random rng.Source) error {
 	if spec.Every > 0 {
 		p.grid = ticks.New(spec.At, spec.Every)
 	}
-	s.book(p, s.dueAt(spec.At))
+	s.book(p, spec.At)
 	return nil
 }
 
 func (s *Sim) book(p *policy, due float64) {
-	if p.due = due; p.Until == 0 || due <= p.Until {
+	if p.due = due; p.Until == 0 || !ticks.Before(p.Until, due) {
 		heap.Push(&s.policies.agenda, p)
 	}
 }
@@ -153,7 +153,7 @@ func (s *Sim) runPolicy() {
 	}
 	s.countAtInstant(p.Where)
 	if p.turns++; p.Every > 0 && !p.cancelled {
-		s.book(p, s.dueAt(p.grid.At(p.turns)))
+		s.book(p, p.grid.At(p.turns))
 	}
 }
 

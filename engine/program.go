@@ -10,6 +10,7 @@ import (
 
 	"epish/engine/internal/census"
 	"epish/internal/spell"
+	"epish/internal/ticks"
 )
 
 const (
@@ -54,7 +55,7 @@ func (m *Model) Check() error {
 
 // compile checks a model. With a moveRate it adds the walkers' moves as rules.
 func compile(m *Model, moveRate Quantity) (*program, error) {
-	p := &program{states: m.States, step: m.Step, attrs: m.Attrs}
+	p := &program{states: m.States, step: ticks.Snap(m.Step), attrs: m.Attrs}
 	if err := p.checkStates(); err != nil {
 		return nil, err
 	}

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/ticks"
+	"epish/internal/ticks"
 )
 
 // recorder keeps what the census does not. Samples are written only when a change
@@ -60,11 +60,11 @@ func (s *Sim) chooseInterval() (float64, int) {
 	tmax, step, scale := s.scenario.TMax, s.program.step, s.program.timeScale()
 	switch {
 	case s.scenario.Record.Every > 0:
-		return s.scenario.Record.Every, 0
+		return ticks.Snap(s.scenario.Record.Every), 0
 	case step > 0 && tmax == 0:
 		return step, 4096
 	case step > 0:
-		return step * max(ticks.Round(tmax/step/5000), 1), 0
+		return ticks.Snap(step * max(ticks.Round(tmax/step/5000), 1)), 0
 	case tmax == 0:
 		return math.Exp2(math.Floor(math.Log2(scale / 8))), 128
 	}
@@ -98,7 +98,7 @@ func (p *program) timeScale() float64 {
 
 func (r *recorder) aim() {
 	if r.next = r.burnIn; r.every > 0 {
-		r.next = earlier(r.next, r.grid.At(int64(r.samples)))
+		r.next = earlier(r.next, ticks.Latest(r.grid.At(int64(r.samples))))
 	}
 }
 
@@ -128,7 +128,7 @@ func (k *kernelRecorder) RecordUntil(now float64) float64 {
 // sample writes the present counts at each of the series' times before end.
 func (r *recorder) sample(s *Sim, end float64) error {
 	states := len(s.program.states)
-	for r.every > 0 && r.grid.At(int64(r.samples)) < end {
+	for r.every > 0 && ticks.Before(r.grid.At(int64(r.samples)), end) {
 		if r.samples == mostSamples {
 			return fmt.Errorf("the series has reached %d times; record it less often than every %g", mostSamples, r.every)
 		}
@@ -197,9 +197,9 @@ func (s *Sim) outcomes(end float64) []Outcome {
 		y := &s.census.Tally[i]
 		average := float64(y.Count)
 		switch unchangedSince := s.recorder.burnIn <= math.MaxFloat64; {
-		case end > burnIn && !unchangedSince:
+		case ticks.Before(burnIn, end) && !unchangedSince:
 			average = max(y.Integral(end)/(end-burnIn), 0)
-		case end <= burnIn && burnIn > 0 && s.ended != Absorbed:
+		case !ticks.Before(burnIn, end) && burnIn > 0 && s.ended != Absorbed:
 			average = math.NaN()
 		}
 		outcomes[i] = Outcome{name, y.Initial, y.Count, y.Peak, y.PeakTime, y.Entered, average, !changeable[i]}
@@ -215,7 +215,7 @@ func (s *Sim) series(end float64) *Series {
 	if s.live || s.depth > 0 {
 		r.counts = slices.Clone(r.counts)
 	}
-	_ = r.sample(s, math.Nextafter(end, math.Inf(1))) // past the limit, the final counts hold
+	_ = r.sample(s, math.Nextafter(ticks.Latest(ticks.Latest(end)), math.Inf(1))) // past the limit, the final counts hold
 	states := len(s.program.states)
 	series := &Series{Every: r.every, Counts: make([][]int32, states)}
 	all := make([]int32, states*r.samples)

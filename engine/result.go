@@ -1,6 +1,6 @@
 package engine
 
-import "epish/engine/internal/ticks"
+import "epish/internal/ticks"
 
 // Result is what one replicate leaves.
 type Result struct {

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"epish/internal/rng"
+	"epish/internal/ticks"
 )
 
 // mostAgents keeps slots within 32 bits, with room for births.
@@ -23,7 +24,7 @@ func newSim(spec *Scenario) (*Sim, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case sc.TMax > 0 && sc.BurnIn >= sc.TMax:
+	case sc.TMax > 0 && !ticks.Before(sc.BurnIn, sc.TMax):
 		return nil, fmt.Errorf("the burn-in, %g, leaves nothing before tmax, %g; shorten it", sc.BurnIn, sc.TMax)
 	case sc.Record.Every > 0 && sc.TMax/sc.Record.Every >= mostSamples:
 		return nil, fmt.Errorf("recording every %g until %g makes more than %d times; record less often", sc.Record.Every, sc.TMax, mostSamples)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"epish/internal/rng"
+	"epish/internal/ticks"
 )
 
 // streams gives each purpose and each callback its own random numbers, so that
@@ -17,11 +18,12 @@ type streams struct {
 	attrStreams, hookStreams int
 	// running is the stream that Rand draws from.
 	running int
-	// opened counts the streams that were first drawn from at the time openedAt.
-	opened   uint64
-	openedAt float64
-	depth    int // of callbacks under way
-	rand     *rand.Rand
+	// opened counts, by the digits of a time, the streams first drawn from then.
+	opened map[uint64]uint64
+	// attributed counts the sources drawn for rules with an action.
+	attributed uint64
+	depth      int // of callbacks under way
+	rand       *rand.Rand
 }
 
 // The streams in callbacks that come before the rules'.
@@ -62,7 +64,8 @@ func (s *Sim) resetStreams() {
 	}
 	add(rulePurposes, ruleStreams+len(s.program.rules))
 	s.attrStreams = add(attrPurposes, len(s.program.attrs))
-	s.hookStreams, s.opened = len(s.callbacks), 0
+	s.hookStreams, s.attributed = len(s.callbacks), 0
+	clear(s.opened)
 	for range s.program.hooks {
 		s.callbacks = append(s.callbacks, unopened)
 	}
@@ -88,11 +91,12 @@ var unopened rng.Source
 func (s *Sim) stream() *rng.Source {
 	stream := &s.callbacks[s.running]
 	if *stream == unopened {
-		if s.now != s.openedAt {
-			s.opened, s.openedAt = 0, s.now
+		if s.opened == nil {
+			s.opened = map[uint64]uint64{}
 		}
-		s.opened++
-		*stream = s.root.Split(openedPurpose).Split(timeBits(s.now)).Split(s.opened)
+		moment := ticks.Digits(s.now) // the same in tenths as in tens
+		s.opened[moment]++
+		*stream = s.root.Split(openedPurpose).Split(moment).Split(s.opened[moment])
 	}
 	return stream
 }

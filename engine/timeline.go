@@ -1,6 +1,10 @@
 package engine
 
-import "math"
+import (
+	"math"
+
+	"epish/internal/ticks"
+)
 
 // timeline is the place reached in a recording of timed contacts.
 type timeline struct {
@@ -20,7 +24,7 @@ func (s *Sim) resetContacts() {
 // followContacts starts and ends the timed contacts up to now.
 func (s *Sim) followContacts() {
 	t, changes := &s.contacts, s.data.Timeline.Changes
-	for t.next <= s.now {
+	for s.isDue(t.next) {
 		c := &changes[t.index]
 		// Either end may have died, and an action may have got there first.
 		if s.Alive(Agent(c.From)) && s.Alive(Agent(c.To)) && s.links.Has(c.From, c.To, c.Layer) != c.Starts {
@@ -36,6 +40,9 @@ func (s *Sim) followContacts() {
 				return
 			}
 		}
-		t.next = changes[t.index].Time + t.rounds*t.period
+		t.next = changes[t.index].Time
+		if t.rounds > 0 {
+			t.next = ticks.Sum(t.next, t.rounds*t.period)
+		}
 	}
 }

@@ -3,7 +3,6 @@ package sims
 import (
 	"errors"
 	"fmt"
-	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -11,6 +10,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
+	"epish/internal/ticks"
 	"epish/luabind/internal/api"
 )
 
@@ -91,11 +91,11 @@ func ReadPolicy(v api.Value, where string, now float64) (Policy, error) {
 	case p.timing.Repeats && timed:
 		return p, errors.New("repeats goes with when; to repeat at intervals, give every")
 	case after.Given():
-		p.timing.At = roundSum(now, after.Number())
+		p.timing.At = ticks.Snap(now + after.Number())
 	case every.Given() && !at.Given():
-		p.timing.At = roundSum(now, every.Number())
+		p.timing.At = ticks.Snap(now + every.Number())
 	}
-	if till := p.timing.Until; till > 0 && at.Given() && p.timing.At > till {
+	if till := p.timing.Until; till > 0 && at.Given() && ticks.Before(till, p.timing.At) {
 		return p, fmt.Errorf("the policy would never act, since at is %g and till is %g; raise till", p.timing.At, till)
 	}
 	var err error
@@ -139,12 +139,4 @@ func schedule(c api.Call, r *Replicate) (lua.LValue, error) {
 		}
 	}
 	return nil, Locate(r.sim.Schedule(bound))
-}
-
-// roundSum adds as decimals would, so that 0.2 after 0.1 is the instant 0.3.
-func roundSum(now, wait float64) float64 {
-	if round := math.Round((now+wait)*1e9) / 1e9; math.Abs(round-(now+wait)) <= 1e-15*round && round > now {
-		return round
-	}
-	return now + wait
 }

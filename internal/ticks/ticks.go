@@ -1,5 +1,5 @@
-// Package ticks lays out evenly spaced times so that they meet where their
-// decimals do: the third tick of 0.1 is the time written 0.3.
+// Package ticks does sums of times so that they meet where their decimals do: the
+// third tick of 0.1 is the time written 0.3, and so is 0.1 + 0.2.
 package ticks
 
 import "math"
@@ -20,15 +20,6 @@ func New(start, every float64) Grid {
 
 // At returns tick i.
 func (g Grid) At(i int64) float64 { return (g.start + float64(float64(i)*g.every)) / g.scale }
-
-// Snap returns the tick that t misses by rounding alone, or else t.
-func (g Grid) Snap(t float64) float64 {
-	tick := g.At(int64(math.Round((t*g.scale - g.start) / g.every)))
-	if math.Abs(tick-t) <= 1e-14*t {
-		return tick
-	}
-	return t
-}
 
 // Round returns the smallest of 1, 2 and 5 times a power of ten that is at least x.
 func Round(x float64) float64 {
