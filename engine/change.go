@@ -120,6 +120,7 @@ func (s *Sim) carryOut(r *rule, slot int32, to uint8, source Agent) {
 		}
 	case to:
 	default:
+		s.recorder.infections += s.program.infections.sideBranch(r, to)
 		s.change(slot, to, source)
 	}
 	if r.action != nil {
@@ -134,6 +135,8 @@ func (s *Sim) change(slot int32, to uint8, source Agent) {
 	}
 	from := s.census.State[slot]
 	s.census.Change(slot, to, s.now)
+	s.recorder.exits.add(from, s.now)
+	s.recorder.infections += s.program.infections.correction(from, to)
 	s.unsettled = true
 	if s.heard[from] || s.heard[to] {
 		s.announce(slot, from, to, source)
@@ -177,7 +180,7 @@ func (s *Sim) findHeard() {
 	s.heard = stateSet{}
 	s.heard[gone] = true
 	for state := range p.states {
-		s.heard[state] = s.walkers != nil || s.scenario.Record.Events || p.stays[state] != nil || p.attempts[state] != nil
+		s.heard[state] = s.walkers != nil || s.scenario.Record.Events || p.stays[state] != nil || p.attempts[state] != nil || p.infections.isMixed(state)
 		for i := range p.hooks {
 			s.heard[state] = s.heard[state] || p.hooks[i].to[state]
 		}

@@ -39,6 +39,8 @@ type program struct {
 	// chances holds the rules with Prob but no By, by state, and trials the others.
 	chances [][]*rule
 	trials  []*rule
+
+	infections *infectionCounter
 }
 
 type hook struct {

@@ -26,6 +26,9 @@ type recorder struct {
 	log, starts []Event
 	measures    []Measure
 	moves       int64
+	exits       lastExits
+	// infections corrects what the entries into states suggest: see countInfections.
+	infections int64
 }
 
 const (
@@ -183,16 +186,16 @@ func (s *Sim) Result() *Result {
 		s.census.MarkPeaks(s.now)
 	}
 	r, end := &s.recorder, s.endTime()
-	return &Result{
+	return s.addProspects(&Result{
+		Infections: s.countInfections(), BurnIn: s.scenario.BurnIn,
 		Replicate: s.replicate, EndTime: end, EndedBy: s.ended, Events: s.census.Events, Moves: r.moves,
 		Outcomes: s.outcomes(end), Series: s.series(end),
 		Measures: slices.Clip(r.measures), Log: slices.Clip(r.log), Starts: r.starts, names: s.names,
-	}
+	})
 }
 
 func (s *Sim) outcomes(end float64) []Outcome {
 	outcomes, burnIn := make([]Outcome, len(s.program.states)), s.scenario.BurnIn
-	changeable := s.changeableStates()
 	for i, name := range s.program.states {
 		y := &s.census.Tally[i]
 		average := float64(y.Count)
@@ -202,7 +205,7 @@ func (s *Sim) outcomes(end float64) []Outcome {
 		case !ticks.Before(burnIn, end) && burnIn > 0 && s.ended != Absorbed:
 			average = math.NaN()
 		}
-		outcomes[i] = Outcome{name, y.Initial, y.Count, y.Peak, y.PeakTime, y.Entered, average, !changeable[i]}
+		outcomes[i] = Outcome{State: name, Initial: y.Initial, Final: y.Count, Peak: y.Peak, PeakTime: y.PeakTime, Entered: y.Entered, TimeAverage: average}
 	}
 	return outcomes
 }

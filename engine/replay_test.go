@@ -97,7 +97,7 @@ func checkReplay(t *testing.T, result *engine.Result, burnIn, tmax float64) {
 		if lasting := want.outcomes[state]; lasting.Peak <= got.Peak && got.Peak <= want.highest[state] && sharesInstant(result.Log, got.PeakTime) {
 			got.Peak, got.PeakTime = lasting.Peak, lasting.PeakTime
 		}
-		if got.Settled = false; got != want.outcomes[state] {
+		if got.NoEntry, got.NoExit, got.LeftAtEnd = false, false, false; got != want.outcomes[state] {
 			t.Errorf("replicate %d has %+v, but its log gives %+v", result.Replicate, got, want.outcomes[state])
 		}
 		series := result.Series.Counts[state]

@@ -10,6 +10,13 @@ type Result struct {
 	EndedBy Ending
 	// Events counts changes of state, births and deaths. Moves are counted apart.
 	Events, Moves int64
+	// Infections counts what Scenario.Infections describes, or is -1 without that.
+	Infections int64
+	// BurnIn is the scenario's.
+	BurnIn float64
+	// If the replicate had gone on, NoBirths says that nobody could have been born,
+	// and ActionPending that an action could have run, and so done anything.
+	NoBirths, ActionPending bool
 	// Outcomes has one entry for each state, in the model's order.
 	Outcomes []Outcome
 	// Series is nil with Record.NoSeries.
@@ -45,13 +52,15 @@ type Outcome struct {
 	// TimeAverage is the mean count from BurnIn to EndTime. If that is no time
 	// at all, it is Final for an Absorbed replicate or with no BurnIn, else NaN.
 	TimeAverage float64
-	// Settled says that no agent could have entered or left the state if the
-	// replicate had gone on. It is false wherever a pending action leaves that open.
-	Settled bool
+	// NoEntry and NoExit say that no agent could have entered, or left, the state
+	// if the replicate had gone on. They are false wherever that is not certain.
+	NoEntry, NoExit bool
+	// LeftAtEnd says that an agent is known to have left the state at EndTime.
+	LeftAtEnd bool
 }
 
 // Series holds each state's count at the times 0, Every, 2*Every and so on, as
-// far as the replicate ran. A count that is Settled stays at Outcome.Final.
+// far as the replicate ran. A count with NoEntry and NoExit stays at Outcome.Final.
 type Series struct {
 	Every  float64
 	Counts [][]int32 // by state, then by time

@@ -28,6 +28,8 @@ type Scenario struct {
 
 	Seed   uint64
 	Record Record
+	// Infections asks for Result.Infections.
+	Infections Infections
 }
 
 // Init puts the named agents, or a random Count or Share (0 to 1, rounded to

@@ -1,39 +1,62 @@
 package engine
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
-// changeableStates returns the states that an agent might still enter or leave if
-// the replicate went on. It errs towards yes: an action may do anything.
-func (s *Sim) changeableStates() (changeable stateSet) {
-	if s.ended == Absorbed {
-		return changeable
+// prospects is what could still happen if a replicate went on. It errs towards yes.
+type prospects struct {
+	entries, exits stateSet
+	// action says that one could run, and so do anything.
+	action bool
+}
+
+func (p *prospects) changes(state uint8) bool { return p.entries[state] || p.exits[state] }
+
+// addProspects tells a result what its replicate's end may have hidden.
+func (s *Sim) addProspects(result *Result) *Result {
+	var p prospects
+	if s.ended != Absorbed {
+		s.foresee(&p)
 	}
-	occupied, mayAct := stateSet{gone: true}, s.ended == Running
+	result.NoBirths, result.ActionPending = !p.action && !p.exits[gone], p.action
+	for i := range result.Outcomes {
+		o := &result.Outcomes[i]
+		o.NoEntry, o.NoExit = !p.action && !p.entries[i], !p.action && !p.exits[i]
+		o.LeftAtEnd = s.recorder.exits.has(uint8(i), result.EndTime)
+	}
+	return result
+}
+
+func (s *Sim) foresee(p *prospects) {
+	occupied := stateSet{gone: true}
 	for state := range uint8(len(s.program.states)) {
 		occupied[state] = s.census.Count(state) > 0
 	}
-	mayAct = mayAct || slices.ContainsFunc(s.policies.agenda, func(p *policy) bool { return !p.cancelled })
-	for grown := true; grown && !mayAct; {
+	p.action = s.ended == Running || slices.ContainsFunc(s.policies.agenda, s.mayAct)
+	for grown := true; grown && !p.action; {
 		grown = false
 		for _, r := range s.program.rules {
-			if !s.mayFire(r, &occupied) {
+			if !s.mayFire(r, &occupied) || s.isStalled(r, p) {
 				continue
 			}
-			mayAct = mayAct || r.action != nil
+			p.action = p.action || r.action != nil
 			for _, to := range r.outcomes() {
 				if to != r.from {
-					grown = grown || !occupied[to]
-					occupied[to], changeable[to], changeable[r.from] = true, true, true
-					mayAct = mayAct || slices.ContainsFunc(s.program.hooks, func(h hook) bool { return h.from[r.from] && h.to[to] })
+					grown = grown || !p.entries[to] || !p.exits[r.from]
+					occupied[to], p.entries[to], p.exits[r.from] = true, true, true
+					p.action = p.action || slices.ContainsFunc(s.program.hooks, func(h hook) bool { return h.from[r.from] && h.to[to] })
 				}
 			}
 		}
 	}
-	mayAct = mayAct || slices.ContainsFunc(s.policies.waiting, func(p *policy) bool { return !p.cancelled && p.when.reads(&changeable) })
-	for state := range s.program.states {
-		changeable[state] = changeable[state] || mayAct
-	}
-	return changeable
+	p.action = p.action || slices.ContainsFunc(s.policies.waiting, func(w *policy) bool { return !w.cancelled && w.when.reads(p) })
+}
+
+// mayAct reports whether a policy on the agenda would have run, but for the end.
+func (s *Sim) mayAct(p *policy) bool {
+	return !p.cancelled && (s.ended == TMax || s.scenario.TMax == 0 || p.due <= s.scenario.TMax)
 }
 
 // mayFire reports whether a rule could act among agents in the occupied states.
@@ -44,10 +67,53 @@ func (s *Sim) mayFire(r *rule, occupied *stateSet) bool {
 	return !r.contact() || slices.ContainsFunc(r.by, func(state uint8) bool { return occupied[state] })
 }
 
-// reads reports whether a change in some states could bear on the condition.
-func (c *condition) reads(states *stateSet) bool {
-	if c.test != nil {
-		return slices.Contains(states[:], true)
+// isStalled reports whether a rule's rate is 0 for every agent, and rests on nothing that could change.
+func (s *Sim) isStalled(r *rule, p *prospects) bool {
+	i := slices.IndexFunc(s.channels, func(c *channel) bool { return c.rule == r })
+	if i < 0 || s.unplanned || s.kind >= placesSpace || !math.IsInf(s.contacts.next, 1) {
+		return false
 	}
-	return (c.threshold.Share && states[gone]) || slices.ContainsFunc(c.states, func(state uint8) bool { return states[state] })
+	c := s.channels[i]
+	if c.dirty && (s.live || s.depth > 0) { // the caller may not be ready for a callback
+		return false
+	}
+	// A stop may be there to keep a function from a state in which it fails.
+	before := s.err
+	total := c.total()
+	if s.err != nil {
+		s.err, s.unplanned = before, true
+		return false
+	}
+	for state := range uint8(len(s.program.states)) {
+		if p.changes(state) && c.concerns(state) {
+			return false
+		}
+	}
+	return total == 0 && !p.changes(gone)
+}
+
+// reads reports whether what could happen bears on the condition.
+func (c *condition) reads(p *prospects) bool {
+	if c.test != nil {
+		return slices.Contains(p.exits[:], true)
+	}
+	return (c.threshold.Share && p.changes(gone)) || slices.ContainsFunc(c.states, p.changes)
+}
+
+// lastExits holds the states that were left at the time of the latest change,
+// of those that the kernel does not make unseen.
+type lastExits struct {
+	time   float64
+	states [4]uint64
+}
+
+func (e *lastExits) add(state uint8, now float64) {
+	if now != e.time {
+		*e = lastExits{time: now}
+	}
+	e.states[state/64] |= 1 << (state % 64)
+}
+
+func (e *lastExits) has(state uint8, time float64) bool {
+	return e.time == time && e.states[state/64]>>(state%64)&1 == 1
 }

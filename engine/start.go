@@ -32,6 +32,9 @@ func newSim(spec *Scenario) (*Sim, error) {
 		return nil, errors.New("the first states are given both as counts and as a function; give one")
 	}
 	p, err := compile(&sc.Model, moveRateOf(sc.Space))
+	if err == nil {
+		p.infections, err = p.newInfectionCounter(sc.Infections)
+	}
 	return &Sim{scenario: &sc, program: p}, err
 }
 

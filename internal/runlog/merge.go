@@ -246,7 +246,7 @@ func (l *Log) mergePart(ctx context.Context, job *Job, p part) (news bool, err e
 // copyRun adds the replicates that a run lacks and reports whether there were any.
 func (t *tx) copyRun(ours int, theirs *Run, sources int) bool {
 	added := tally{sources: sources}
-	t.exec(createSettled)
+	t.exec(createExtras)
 	for i, table := range t.tablesIn("part") {
 		var columns string
 		t.scan("SELECT group_concat(name, ', ' ORDER BY cid) FROM pragma_table_info(?, 'main') WHERE name != 'run'", []any{table.name}, &columns)

@@ -37,7 +37,7 @@ func Weight(result *engine.Result) int {
 }
 
 func (t *tx) insertResults(progress []Progress) error {
-	if t.exec(createSettled); t.err != nil {
+	if t.exec(createExtras); t.err != nil {
 		return t.err
 	}
 	return t.conn.Raw(func(conn any) error {
@@ -79,11 +79,11 @@ func fill(row []driver.NamedValue, values ...driver.Value) {
 }
 
 func addReplicate(r *engine.Result, _ []driver.Value, row func() []driver.NamedValue) {
-	ending := string(r.EndedBy)
+	ending := r.EndedBy
 	if r.EndedBy == engine.Running {
-		ending = "paused"
+		ending = Paused
 	}
-	fill(row(), r.EndTime, r.Events, ending, r.Moves)
+	fill(row(), r.EndTime, r.Events, string(ending), r.Moves)
 }
 
 func addOutcomes(r *engine.Result, states []driver.Value, row func() []driver.NamedValue) {

@@ -8,67 +8,146 @@ import (
 	"epish/engine"
 )
 
-// The table settled_counts says which counts of a replicate that was cut off could not
-// have changed again. Its column states has a 1 or a 0 for each state. A replicate
-// with no row has none known, so a log of format 1 may lack the table altogether.
-const createSettled = `CREATE TABLE IF NOT EXISTS settled_counts (
-  run       INTEGER NOT NULL,
-  replicate INTEGER NOT NULL,
-  states    TEXT NOT NULL,
+// The table replicate_extras holds what format 1 has no column for, so a log may lack
+// it, and a replicate with nothing to add has no row. For one that was not absorbed,
+// prospects has a digit of flags for the whole replicate and then one for each state.
+const createExtras = `CREATE TABLE IF NOT EXISTS replicate_extras (
+  run        INTEGER NOT NULL,
+  replicate  INTEGER NOT NULL,
+  prospects  TEXT NOT NULL,
+  burn_in    REAL NOT NULL,
+  infections INTEGER,
   PRIMARY KEY (run, replicate)
 ) WITHOUT ROWID`
 
-var loggedTables = append(slices.Clip(resultTables), resultTable{"settled_counts", "replicate", 3, addSettled})
+// The flags of a replicate, and of a state, in the order in which digit takes them.
+const (
+	noBirths, noEntry     = 1, 1
+	actionPending, noExit = 2, 2
+	leftAtEnd             = 4
+)
 
-func addSettled(r *engine.Result, _ []driver.Value, row func() []driver.NamedValue) {
-	if r.EndedBy == engine.Absorbed || !slices.ContainsFunc(r.Outcomes, func(o engine.Outcome) bool { return o.Settled }) {
-		return
-	}
-	states := make([]byte, len(r.Outcomes))
-	for i, outcome := range r.Outcomes {
-		if states[i] = '0'; outcome.Settled {
-			states[i] = '1'
+func digit(flags ...bool) byte {
+	d := byte('0')
+	for i, flag := range flags {
+		if flag {
+			d |= 1 << i
 		}
 	}
-	fill(row(), string(states))
+	return d
+}
+
+var loggedTables = append(slices.Clip(resultTables), resultTable{"replicate_extras", "replicate", 5, addExtras})
+
+func addExtras(r *engine.Result, _ []driver.Value, row func() []driver.NamedValue) {
+	var prospects []byte
+	if r.EndedBy != engine.Absorbed {
+		prospects = append(prospects, digit(r.NoBirths, r.ActionPending))
+		for _, o := range r.Outcomes {
+			prospects = append(prospects, digit(o.NoEntry, o.NoExit, o.LeftAtEnd))
+		}
+	}
+	var infections driver.Value
+	if r.Infections >= 0 {
+		infections = r.Infections
+	}
+	if prospects != nil || r.BurnIn > 0 || infections != nil {
+		fill(row(), string(prospects), r.BurnIn, infections)
+	}
 }
 
 // tablesIn returns those of loggedTables that an attached database has.
 func (t *tx) tablesIn(database string) []resultTable {
-	if t.scan("SELECT 1 FROM "+database+".sqlite_schema WHERE name = 'settled_counts'", nil, new(int)) {
+	if t.scan("SELECT 1 FROM "+database+".sqlite_schema WHERE name = 'replicate_extras'", nil, new(int)) {
 		return loggedTables
 	}
 	return resultTables
 }
 
-// Ending is how one replicate ended.
+// extras names replicate_extras in a query or, if the log lacks it, an empty table like it.
+func (l *Log) extras(ctx context.Context) (string, error) {
+	table := "(SELECT 0 AS run, 0 AS replicate, '' AS prospects, 0 AS burn_in, NULL AS infections WHERE false)"
+	err := l.eachRow(ctx, "SELECT name FROM sqlite_schema WHERE name = 'replicate_extras'", nil, []any{&table}, func() error { return nil })
+	return table, err
+}
+
+// Paused is how the log ends a live simulation that was still running.
+const Paused engine.Ending = "paused"
+
+// Ending is how one replicate ended, and what could have happened if it had gone on.
+// Where the log cannot tell, anything could. States go by their index in Run.States.
 type Ending struct {
 	Replicate int
 	Time      float64
 	By        engine.Ending
-	settled   string
+	// BurnIn is zero if there was none, or if the release that wrote the log did not keep it.
+	BurnIn    float64
+	prospects string
 }
 
-// Settled reports whether no agent could have entered or left the state at a
-// position of Run.States, from 0, if the replicate had gone on.
-func (e Ending) Settled(position int) bool {
-	return e.By == engine.Absorbed || (position < len(e.settled) && e.settled[position] == '1')
+func (e Ending) has(place int, flag byte) bool {
+	return place < len(e.prospects) && e.prospects[place]&flag != 0
 }
+
+// MayEnter reports whether an agent could still have entered a state.
+func (e Ending) MayEnter(state int) bool { return e.By != engine.Absorbed && !e.has(1+state, noEntry) }
+
+// MayLeave reports whether an agent could still have left a state.
+func (e Ending) MayLeave(state int) bool { return e.By != engine.Absorbed && !e.has(1+state, noExit) }
+
+// MayChange reports whether a state's count could still have changed.
+func (e Ending) MayChange(state int) bool { return e.MayEnter(state) || e.MayLeave(state) }
+
+// MayBear reports whether an agent could still have been born.
+func (e Ending) MayBear() bool { return e.By != engine.Absorbed && !e.has(0, noBirths) }
+
+// ActionPending reports whether everything is open because an action could still have run.
+func (e Ending) ActionPending() bool { return e.has(0, actionPending) }
+
+// LeftAtEnd reports whether an agent is known to have left a state at the instant of a cut.
+func (e Ending) LeftAtEnd(state int) bool { return e.has(1+state, leftAtEnd) }
 
 // EachEnding calls visit with the ending of each replicate, in order.
 func (r *Run) EachEnding(ctx context.Context, visit func(Ending)) error {
-	settled := "''"
-	err := r.log.eachRow(ctx, "SELECT 1 FROM sqlite_schema WHERE name = 'settled_counts'", nil, []any{new(int)}, func() error {
-		settled = "coalesce((SELECT states FROM settled_counts s WHERE s.run = r.run AND s.replicate = r.replicate), '')"
-		return nil
-	})
+	extras, err := r.log.extras(ctx)
 	if err != nil {
 		return err
 	}
 	var e Ending
-	return r.log.eachRow(ctx, "SELECT replicate, end_time, ended_by, "+settled+" FROM replicates r WHERE run = ? ORDER BY replicate",
-		[]any{r.Number}, []any{&e.Replicate, &e.Time, &e.By, &e.settled}, func() error {
+	return r.log.eachRow(ctx, `
+		SELECT replicate, end_time, ended_by, coalesce(burn_in, 0), coalesce(prospects, '')
+		FROM replicates LEFT JOIN `+extras+` USING (run, replicate) WHERE run = ? ORDER BY replicate`,
+		[]any{r.Number}, []any{&e.Replicate, &e.Time, &e.By, &e.BurnIn, &e.prospects}, func() error {
 			visit(e)
 			return nil
 		})
+}
+
+// HasBurnIn reports whether the log knows the run to have had one.
+func (r *Run) HasBurnIn(ctx context.Context) (has bool, err error) {
+	extras, err := r.log.extras(ctx)
+	if err == nil {
+		err = r.log.eachRow(ctx, "SELECT burn_in > 0 FROM "+extras+" WHERE run = ? LIMIT 1", []any{r.Number}, []any{&has}, func() error { return nil })
+	}
+	return has, err
+}
+
+// InfectionsAverted estimates the infections of baseline minus the run's, replicate by
+// replicate. Its N is zero if the log has no counts of them.
+func (r *Run) InfectionsAverted(ctx context.Context, baseline *Run) (Estimate, error) {
+	extras, err := r.log.extras(ctx)
+	if err != nil {
+		return Estimate{}, err
+	}
+	var (
+		averted    Moments
+		difference float64
+	)
+	err = r.log.eachRow(ctx, "SELECT b.infections - a.infections AS averted FROM "+extras+" a JOIN "+extras+` b USING (replicate)
+		WHERE a.run = ? AND b.run = ? AND averted NOT NULL ORDER BY replicate`, []any{r.Number, baseline.Number}, []any{&difference},
+		func() error {
+			averted.Add(difference)
+			return nil
+		})
+	return averted.Estimate(), err
 }
