@@ -23,6 +23,8 @@ type Builder struct {
 	// Timed makes each edge a contact from Edge.Start to Edge.End. Contacts of
 	// one pair that overlap or touch are joined, and the largest weight holds.
 	Timed bool
+	// DropZeros leaves out the edges whose weight is 0 once repeats are merged.
+	DropZeros bool
 
 	names    roster
 	layers   []string
@@ -31,6 +33,7 @@ type Builder struct {
 	twoWay   []int32 // indexes edges
 	loops    int
 	instants int
+	zeros    int
 }
 
 // Merge is a way to combine the weights of a repeated edge.
@@ -67,6 +70,8 @@ type Report struct {
 	Mirrored bool
 	// Instants counts the contacts that last no time.
 	Instants int
+	// Zeros counts the edges, or the contacts, that DropZeros left out.
+	Zeros int
 }
 
 // Number adds the nodes 0 to n-1, named 1 to n, to a Builder that has none.
@@ -136,6 +141,9 @@ func (b *Builder) Add(e Edge) error {
 	case b.Timed && e.Start == e.End:
 		b.instants++
 		return nil
+	case b.Timed && b.Weighted && b.DropZeros && e.Weight == 0: // any other weight would hold over it
+		b.zeros++
+		return nil
 	}
 	if e.TwoWay {
 		b.twoWay = append(b.twoWay, int32(b.edges.size))
@@ -187,7 +195,7 @@ func (b *Builder) layer(name string) (uint8, error) {
 // Build returns the graph, and empties the Builder.
 func (b *Builder) Build() (*Graph, Report, error) {
 	defer func() { *b = Builder{} }()
-	report := Report{Loops: b.loops, Instants: b.instants}
+	report := Report{Loops: b.loops, Instants: b.instants, Zeros: b.zeros}
 	if b.names.size() == 0 {
 		return nil, report, errors.New("the graph has no nodes")
 	}
@@ -217,6 +225,10 @@ func (b *Builder) Build() (*Graph, Report, error) {
 		d.Out = union(&out, &in, b.Repeats)
 	}
 	report.Repeats, report.Reversed = given-g.Edges(), len(out.Targets)-g.Edges()
+	if merged := g.Edges(); b.DropZeros && slices.Contains(d.Out.Weights, 0) {
+		dropZeros(&d.Out)
+		report.Zeros = merged - g.Edges()
+	}
 	return g, report, settleWeights(&d.Out)
 }
 

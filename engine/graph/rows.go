@@ -132,6 +132,21 @@ func mergeRepeats(r *csr.Rows, merge Merge) {
 	r.Targets, r.Weights, r.Layers = shrink(r.Targets, kept), shrink(r.Weights, kept), shrink(r.Layers, kept)
 }
 
+// dropZeros removes the entries whose weight is 0.
+func dropZeros(r *csr.Rows) {
+	var e, kept uint32
+	for u := 1; u < len(r.Offsets); u++ {
+		for ; e < r.Offsets[u]; e++ {
+			if r.Weights[e] != 0 {
+				copyEntry(r, kept, r, e)
+				kept++
+			}
+		}
+		r.Offsets[u] = kept
+	}
+	r.Targets, r.Weights, r.Layers = shrink(r.Targets, kept), shrink(r.Weights, kept), shrink(r.Layers, kept)
+}
+
 // shrink cuts a slice, and frees the rest if that is worth a copy.
 func shrink[T any](s []T, length uint32) []T {
 	switch {

@@ -34,6 +34,8 @@ type cell struct {
 	line int
 }
 
+var errManyAttrs = fmt.Errorf("the nodes have more than the limit of %d attributes", maxAttrs)
+
 func (a *attributes) find(name string) *attribute {
 	for _, column := range a.columns {
 		if column.name == name {
@@ -48,7 +50,7 @@ func (a *attributes) column(name string) (*attribute, error) {
 		return column, nil
 	}
 	if len(a.columns) == maxAttrs {
-		return nil, fmt.Errorf("the nodes have more than the limit of %d attributes", maxAttrs)
+		return nil, errManyAttrs
 	}
 	column := &attribute{name: strings.Clone(name), values: map[int32]cell{}}
 	a.columns = append(a.columns, column)
@@ -111,11 +113,10 @@ func (c *collector) settle(column *attribute, parser numbers) error {
 	for _, node := range slices.Sorted(maps.Keys(column.values)) {
 		value := column.values[node]
 		x, ok := parser.parse(value.text, value.line)
-		isCode := len(value.text) > 1 && value.text[0] == '0' && isDigit(value.text[1]) // such as 007
 		switch {
-		case c.missing(value.text) || c.Missing == nil && usuallyMissing(value.text):
+		case c.meansMissing(value.text):
 			delete(column.values, node)
-		case ok && !isCode && (math.Abs(x) < 1<<53 || !isInteger(value.text)):
+		case ok && !isCode(value.text, x):
 			parsed[node] = x
 		default:
 			word, words = cmp.Or(word, value), words+1
@@ -208,6 +209,9 @@ func (c *collector) nameNodes(usual string) error {
 	}
 	if c.Names == "" {
 		c.note(`nodes are named by their %ss (names = "id" uses their ids)`, wanted)
+	}
+	if c.filter.sawIDs {
+		c.note("where saw the nodes' ids, not these names")
 	}
 	for node, id := range ids {
 		if err := c.attrs.set(int(node), names[node], "id", id, 0); err != nil {

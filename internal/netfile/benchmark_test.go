@@ -20,7 +20,7 @@ func BenchmarkLoad(b *testing.B) {
 					b.Fatal(err)
 				}
 				path := filepath.Join(b.TempDir(), "g."+extension)
-				if _, err := Save(b.Context(), g, path); err != nil {
+				if _, err := Save(b.Context(), g, path, false); err != nil {
 					b.Fatal(err)
 				}
 				if info, err := os.Stat(path); err == nil {

@@ -46,6 +46,10 @@ type record struct {
 	from, to  int
 	direction direction
 	cells     [roles]string
+	// during is the time of a contact in a format that has its own.
+	during span
+	// unusedZero names a value of 0 that would be the weight, if weights applied.
+	unusedZero string
 }
 
 // collector turns what the readers find into a graph and its summary.
@@ -62,9 +66,14 @@ type collector struct {
 	has                [roles]bool
 	weights, durations numbers
 	times              times
-	// byName says which attribute of an edge has each role, and seen lists all.
-	byName [roles]string
-	seen   []string
+	// ownTimes says that the records have times, though no column holds them.
+	ownTimes bool
+	// byName says which attribute of an edge has each role.
+	byName    [roles]string
+	edgeAttrs edgeAttrs
+	filter    *filter
+	// unusedZeros counts the edges by their unusedZero.
+	unusedZeros map[string]int
 
 	// claimed counts the nodes that were made on a header's word.
 	claimed int
@@ -77,14 +86,17 @@ type collector struct {
 }
 
 func newCollector(options Options) *collector {
-	c := &collector{Options: options, attrs: attributes{names: map[int32]string{}}}
-	c.builder.Repeats = options.Repeats
+	c := &collector{Options: options, attrs: attributes{names: map[int32]string{}}, edgeAttrs: newEdgeAttrs(), unusedZeros: map[string]int{}}
+	c.filter = newFilter(options, c.meansMissing)
+	c.builder.Repeats, c.builder.DropZeros = options.Repeats, true
 	c.times.order = options.DateOrder
 	c.setDecimal(numbers{decimal: options.Decimal})
 	return c
 }
 
-func (c *collector) setDecimal(n numbers) { c.weights, c.durations, c.times.numbers = n, n, n }
+func (c *collector) setDecimal(n numbers) {
+	c.weights, c.durations, c.times.numbers, c.filter.style = n, n, n, n
+}
 
 // begin is told which roles the records will have.
 func (c *collector) begin(has [roles]bool) (err error) {
@@ -102,21 +114,6 @@ func (c *collector) refuseTableOptions() error {
 		return fmt.Errorf("header, separator and a list of columns apply to lists of edges, and this is %s; leave them out", c.kind)
 	}
 	return nil
-}
-
-// beginNamed starts a format whose edges have named attributes.
-func (c *collector) beginNamed() error {
-	var has [roles]bool
-	for r := weightRole; r < roles; r++ {
-		column := c.columnFor(r)
-		if column.Position > 0 {
-			return fmt.Errorf(`%s is %s, but the edges of %s have attributes, not columns; name one, as in %[1]s = %[1]q`, roleNames[r], column, c.kind)
-		}
-		if has[r] = column.given(); has[r] {
-			c.byName[r] = cmp.Or(column.Name, roleNames[r])
-		}
-	}
-	return c.begin(has)
 }
 
 // beginValued starts a format whose edges have a value and nothing else.
@@ -142,24 +139,13 @@ func (c *collector) columnFor(r role) Column {
 	}
 }
 
-// setNamed gives a record one of its edge's attributes.
-func (c *collector) setNamed(r *record, name, value string) error {
-	if !slices.Contains(c.seen, name) {
-		if len(c.seen) == maxAttrs {
-			return fmt.Errorf("the edges have more than the limit of %d attributes", maxAttrs)
-		}
-		c.seen = append(c.seen, strings.Clone(name))
-	}
-	for role, wanted := range c.byName {
-		if wanted != "" && strings.EqualFold(wanted, name) {
-			r.cells[role] = value
-		}
-	}
-	return nil
-}
-
 func (c *collector) missing(cell string) bool {
 	return c.Missing != nil && slices.Contains(c.Missing, cell)
+}
+
+// meansMissing goes by the usual marks unless the user has listed others.
+func (c *collector) meansMissing(cell string) bool {
+	return c.missing(cell) || c.Missing == nil && usuallyMissing(cell)
 }
 
 // add adds an edge, unless the user has said that one of its cells is missing.
@@ -172,9 +158,17 @@ func (c *collector) add(r *record) (err error) {
 			return nil
 		}
 	}
-	edge := graph.Edge{From: r.from, To: r.to, Layer: r.cells[layerRole], TwoWay: r.direction == undirected}
-	if c.has[layerRole] && edge.Layer == "" {
-		return c.lacks(layerRole, "give every edge one")
+	if r.unusedZero != "" && r.from != r.to {
+		c.unusedZeros[r.unusedZero]++
+	}
+	if c.filter.given() && r.from != r.to {
+		c.filter.inKept.add(r.from, r.to)
+	}
+	edge := graph.Edge{From: r.from, To: r.to, TwoWay: r.direction == undirected}
+	if c.has[layerRole] {
+		if edge.Layer = r.cells[layerRole]; edge.Layer == "" {
+			return c.lacks(layerRole, "give every edge one")
+		}
 	}
 	if c.builder.Weighted {
 		if edge.Weight, err = c.weight(r); err != nil {
@@ -205,8 +199,8 @@ func (c *collector) weight(r *record) (float64, error) {
 }
 
 func (c *collector) lacks(r role, remedy string) error {
-	if wanted := c.byName[r]; wanted != "" && len(c.seen) > 0 && indexFold(c.seen, wanted) < 0 {
-		return fmt.Errorf("this edge has no %s (%s): %w", roleNames[r], remedy, spell.Unknown("attribute", wanted, c.seen))
+	if wanted := c.byName[r]; wanted != "" && len(c.edgeAttrs.names) > 0 && !c.edgeAttrs.knows(wanted) {
+		return fmt.Errorf("this edge has no %s (%s): %w", roleNames[r], remedy, spell.Unknown("attribute", wanted, c.edgeAttrs.names))
 	}
 	return fmt.Errorf("this edge has no %s; %s", roleNames[r], remedy)
 }
@@ -251,15 +245,11 @@ func (c *collector) sideNode(side int, name string) (int, error) {
 
 // finishReading makes the checks that need the whole file.
 func (c *collector) finishReading() error {
-	for _, name := range c.seen {
-		if indexFold(c.byName[:], name) < 0 {
-			c.leave("the edges' " + quote(name))
-		}
+	for _, name := range c.edgeAttrs.unused() {
+		c.leave("the edges' " + quote(name))
 	}
-	for _, wanted := range c.byName {
-		if wanted != "" && c.records > 0 && indexFold(c.seen, wanted) < 0 {
-			return spell.Unknown("attribute of edges", wanted, c.seen)
-		}
+	if err := c.edgeAttrs.checkAsked(); err != nil {
+		return err
 	}
 	if c.builder.Nodes() == 0 {
 		return errors.New("there are no nodes or edges in it")
@@ -267,7 +257,7 @@ func (c *collector) finishReading() error {
 	if c.claimed-2*c.records-len(c.attrs.names) > maxUnlistedNodes {
 		return tooManyUnlisted(c.claimed)
 	}
-	return cmp.Or(c.weights.doubt(), c.durations.doubt(), c.times.numbers.doubt(), c.settleAttrs(numbers{decimal: c.Decimal}))
+	return cmp.Or(c.weights.doubt(), c.durations.doubt(), c.times.numbers.doubt(), c.filter.check(), c.settleAttrs(numbers{decimal: c.Decimal}))
 }
 
 func (c *collector) build() (g *graph.Graph, err error) {
@@ -292,4 +282,4 @@ func (c *collector) build() (g *graph.Graph, err error) {
 	return c.attrs.attach(g)
 }
 
-func (c *collector) timed() bool { return c.has[timeRole] || c.has[startRole] }
+func (c *collector) timed() bool { return c.ownTimes || c.has[timeRole] || c.has[startRole] }

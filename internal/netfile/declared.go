@@ -6,8 +6,8 @@ import (
 	"strings"
 )
 
-// roll checks that each node of GraphML or GML is declared once. Edges may come
-// before their nodes.
+// roll checks that each node of a marked-up format is declared once. Edges may
+// come before their nodes.
 type roll struct {
 	*collector
 	// lines holds the line that declares each node or, negated, first uses it.
@@ -36,14 +36,14 @@ func (r *roll) declare(id string, line int) (int, error) {
 }
 
 // join sets an edge's ends.
-func (r *roll) join(edge *record, source, target string) (err error) {
-	if source == "" || target == "" {
+func (r *roll) join(edge *namedEdge) (err error) {
+	if edge.source == "" || edge.target == "" {
 		return errors.New("this edge needs both a source and a target")
 	}
-	if edge.from, err = r.use(source, edge.line); err != nil {
+	if edge.from, err = r.use(edge.source, edge.line); err != nil {
 		return err
 	}
-	edge.to, err = r.use(target, edge.line)
+	edge.to, err = r.use(edge.target, edge.line)
 	return err
 }
 

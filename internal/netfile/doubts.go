@@ -34,9 +34,16 @@ func (c *collector) doubtEnds(l *layout, t *table, free []int) error {
 	switch {
 	case slices.Contains(timeWords, word), looksLikeTimes(withoutPoints(first), withoutPoints(second), withoutPoints(third)):
 		return errorAt(l.first.line, "%s looks like times, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
-	case c.Weight.given() && len(free) == 3:
+	case headsCounter(l.names[free[0]]), headsCounter(l.names[free[1]]):
+		return errorAt(l.first.line, "%s and %s do not both seem to hold nodes; %s", l.describe(free[0]), l.describe(free[1]), nameTheColumns)
+	case (c.Weight.Usual || c.Weight.Name != "" && l.columns[weightRole] < 0) && len(free) == 3:
 	case looksLikeRowNumbers(t.sample, free, second, third):
 		return errorAt(l.first.line, "%s may number the rows, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
+	default:
+		if from, to, found := likelierEnds(t.sample, free); found {
+			return errorAt(l.first.line, "the nodes may be in %s and %s, beside steps, times or an index; name the columns, as in %s for those, or %s",
+				l.describe(free[from]), l.describe(free[to]), columnsFor(free[from], free[to]), columnsFor(free[0], free[1]))
+		}
 	}
 	return nil
 }

@@ -3,13 +3,14 @@ package netfile
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 )
 
 // readTable reads the formats that are rows of cells.
 func (c *collector) readTable(l *lines, format Format) error {
-	t, err := newTable(l, c.Separator)
+	t, err := newTable(l, c.Separator, c.Raw)
 	if err != nil {
 		return err
 	}
@@ -62,6 +63,8 @@ type edgeReader struct {
 	firstRecurs bool
 	// sources holds the first column's nodes, until one repeats.
 	sources map[int]bool
+	// unusedWeights is the column that weight = true would pick, or -1.
+	unusedWeights int
 }
 
 func (c *collector) readEdges(t *table, p preamble) error {
@@ -81,12 +84,16 @@ func (c *collector) readEdges(t *table, p preamble) error {
 		return err
 	}
 	reader := edgeReader{collector: c, layout: l, separator: t.separator, bipartite: p.bipartite, sources: map[int]bool{}}
-	reader.ragged = slices.Equal(c.Columns, []string{"from", "to"}) && !c.Weight.given() && !c.Layer.given()
+	reader.ragged = slices.Equal(c.Columns, []string{"from", "to"}) && !c.Weight.given() && !c.Layer.given() && !c.filter.given()
+	reader.unusedWeights = -1
+	if !c.Weight.given() {
+		reader.unusedWeights = l.likelyWeights()
+	}
 	if err := t.each(reader.row); err != nil {
 		return err
 	}
 	for column := range reader.widest {
-		if !l.used(column) && (column > 0 || header == nil || header[0] != "") {
+		if !l.used(column) && !slices.Contains(slices.Collect(maps.Values(l.filtered)), column) && (column > 0 || header == nil || header[0] != "") {
 			c.leave(l.describe(column))
 		}
 	}
@@ -122,37 +129,81 @@ func (e *edgeReader) row(r row) error {
 		}
 	}
 	e.widest = max(e.widest, len(r.cells))
-	edge := record{line: r.line, direction: gephiDirection(r.cell(e.direction))}
-	if e.direction >= 0 && edge.direction == unsaid {
-		return fmt.Errorf("the type is %s; it must be Directed or Undirected", quote(r.cell(e.direction)))
-	}
+	edge := namedEdge{record: record{line: r.line, direction: gephiDirection(r.cell(e.direction))}}
 	for role, column := range e.columns {
 		edge.cells[role] = r.cell(column)
 	}
-	if err := dictEntries(r.dict, func(key, value string) error { return e.setNamed(&edge, key, value) }); err != nil {
-		return err
+	if isZero(r.cell(e.unusedWeights)) {
+		edge.unusedZero = e.describe(e.unusedWeights)
 	}
 	var err error
-	if edge.from, err = e.end(r, fromRole); err != nil {
+	if e.first.dict != "" || r.dict != "" {
+		edge.attrs = dictEntries(r.dict)
+		if err := e.fillRoles(&edge); err != nil {
+			return err
+		}
+	}
+	kept := true
+	if e.filter.given() {
+		if kept, err = e.judge(tableRow{e, r, edge.attrs}, r.line); err != nil {
+			return err
+		}
+	}
+	if edge.from, err = e.end(r, fromRole, kept); err != nil {
 		return err
 	}
-	if edge.to, err = e.end(r, toRole); err != nil {
+	if edge.to, err = e.end(r, toRole, kept); err != nil {
 		return err
 	}
-	if edge.from < 0 || edge.to < 0 {
+	if edge.from >= 0 && edge.to >= 0 {
+		e.firstRecurs = e.firstRecurs || e.records > 0 && min(edge.from, edge.to) < 2
+		if e.mayListNodes {
+			e.mayListNodes, e.sources[edge.from] = !e.sources[edge.from], true
+		}
+	}
+	switch {
+	case !kept:
+		e.drop(&edge.record)
+	case edge.from < 0 || edge.to < 0:
 		e.records, e.skipped = e.records+1, e.skipped+1
-		return nil
+	case e.direction >= 0 && edge.direction == unsaid:
+		return fmt.Errorf("the type is %s; it must be Directed or Undirected", quote(r.cell(e.direction)))
+	default:
+		return e.add(&edge.record)
 	}
-	e.firstRecurs = e.firstRecurs || e.records > 0 && min(edge.from, edge.to) < 2
-	if e.mayListNodes {
-		e.mayListNodes, e.sources[edge.from] = !e.sources[edge.from], true
+	return nil
+}
+
+// tableRow shows a row's cells to the filter, with any attributes after them.
+type tableRow struct {
+	*edgeReader
+	cells row
+	attrs []namedValue
+}
+
+func (r tableRow) width() int { return max(len(r.names), len(r.cells.cells)) }
+
+func (r tableRow) find(wanted Column) (string, error) {
+	if r.first.dict != "" && wanted.Name != "" {
+		return namedRow{r.collector, &namedEdge{source: r.cells.cell(0), target: r.cells.cell(1), attrs: r.attrs}}.find(wanted)
 	}
-	return e.add(&edge)
+	column, known := r.filtered[wanted]
+	if !known {
+		var err error
+		if column, err = r.filterColumn(wanted); err != nil {
+			return "", err
+		}
+		r.filtered[wanted] = column
+	}
+	return r.cells.cell(column), nil
 }
 
 // end returns the node at one end of a row's edge, or -1 if that is missing.
-func (e *edgeReader) end(r row, end role) (int, error) {
+func (e *edgeReader) end(r row, end role, kept bool) (int, error) {
 	cell := r.cell(e.columns[end])
+	if !kept && (cell == "" || e.meansMissing(cell)) {
+		return -1, nil
+	}
 	if e.bipartite {
 		return e.sideNode(int(end), cell)
 	}
@@ -192,6 +243,9 @@ func (c *collector) readAdjacency(t *table) error {
 	c.kind = "an adjacency list"
 	if c.Weight.given() {
 		return errors.New("an adjacency list has no weights; leave out weight")
+	}
+	if c.filter.given() {
+		return errors.New("an adjacency list has no columns for where to test; leave it out")
 	}
 	if c.Header == Yes {
 		t.sample = t.sample[1:]

@@ -49,7 +49,6 @@ func TestSeparatorsAndNames(t *testing.T) {
 		{name: "nothing", text: "# only this\n", fails: "no nodes or edges"},
 		{name: "adjacency", text: "a b c\nb c\nd\n", file: "x.adjlist", want: "a-b a-c b-c d"},
 		{name: "adjacency unannounced", text: "a;b\nb;c;d\n", fails: `format = "adjacency"`},
-		{name: "JSON", text: `{"nodes": []}`, fails: "JSON"},
 		{name: "DOT", text: "graph G {\n a -- b\n}\n", fails: "DOT"},
 	})
 }

@@ -41,7 +41,7 @@ func fuzzFormat(f *testing.F, format Format, seeds ...string) {
 		}
 		options := fuzzedOptions[int(choice)%len(fuzzedOptions)]
 		options.Format = format
-		if g, _, err := read(t.Context(), "net", reader, options); err == nil {
+		if g, _, err := read(t.Context(), &source{name: "net", text: reader}, options); err == nil {
 			checkSound(t, g)
 		}
 	})
@@ -92,6 +92,19 @@ func FuzzPajek(f *testing.F) {
 		"*Vertices 3 1\n1 a 0.1 0.2 box k v\n*Matrix :1 \"x\"\n0 1\n*Arcslist\n1 2 3\n*Partition p\n*Vertices 3\n1\n1\n2\n")
 }
 
+func FuzzGEXF(f *testing.F) {
+	fuzzFormat(f, GEXF, sampleText(f, "friends.gexf"), gexfOf(`end="9"`, "", `<node id="a" start="1"/><node id="b"/>`,
+		`<edge source="a" target="b" intervals="[0,2];[3,4]"><attvalues><attvalue for="weight" value="2" start="1"/></attvalues></edge>`))
+}
+
+func FuzzNodeLink(f *testing.F) {
+	fuzzFormat(f, NodeLink, sampleText(f, "friends.json"), `{"nodes": [{"name": "a"}, {"x": NaN}], "links": [{"source": 0, "target": {"id": 1}}]}`)
+}
+
+func FuzzDL(f *testing.F) {
+	fuzzFormat(f, DL, sampleText(f, "friends.dl"), "dl nr=1 nc=2 nm=2\nlabels embedded\ndata:\na b\nc 0 1\n!\nb a\nc 1 1", "dl n=2 format=lh diagonal absent\ndata: 1")
+}
+
 func FuzzNodeTable(f *testing.F) {
 	lowerLimits(f)
 	f.Add(sampleText(f, "people.csv"), uint8(0))
@@ -102,7 +115,7 @@ func FuzzNodeTable(f *testing.F) {
 		if err := c.readNetwork("net", buffer(t.Context(), strings.NewReader("1,bo\nbo,cy\n"))); err != nil {
 			t.Fatal(err)
 		}
-		if c.readNodeTable(newLines(strings.NewReader(text), 0)) != nil {
+		if c.readNodeTable(newLines(strings.NewReader(text), 0), 0) != nil {
 			return
 		}
 		if g, err := c.build(); err == nil {

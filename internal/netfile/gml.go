@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"html"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -19,6 +19,8 @@ type gml struct {
 	line   int
 	token  []byte
 	graphs int
+	// sawDirected says that the key has come in small letters, which no other overrides.
+	sawDirected bool
 }
 
 // gmlValue is a value, or the start of a list.
@@ -67,7 +69,7 @@ func (g *gml) next() (text string, quoted bool, err error) {
 		if text, err = g.until(func(c byte) bool { return c == '"' }); errors.Is(err, io.EOF) {
 			return "", false, errorAt(line, "a quotation mark is never closed; write &quot; for one inside a string")
 		}
-		return plainText(html.UnescapeString(text)), true, err
+		return plainText(gmlEntities().ReplaceAllStringFunc(text, decodeEntity)), true, err
 	}
 	_ = g.text.UnreadByte() // a byte has just been read
 	if text, err = g.until(func(c byte) bool { return c <= ' ' || c == '[' || c == ']' || c == '"' }); errors.Is(err, io.EOF) {
@@ -154,6 +156,10 @@ func (g *gml) pass(value gmlValue, depth int) error {
 }
 
 func (g *gml) graphEntry(key string, value gmlValue) (err error) {
+	if strings.EqualFold(key, "directed") && g.sawDirected {
+		return g.pass(value, 2)
+	}
+	g.sawDirected = g.sawDirected || key == "directed"
 	switch key = strings.ToLower(key); {
 	case key == "node" && value.list:
 		return g.node()
@@ -183,13 +189,15 @@ func (g *gml) node() error {
 	err := g.entries(2, func(key string, value gmlValue) error {
 		_, repeated := values[key]
 		switch {
-		case strings.EqualFold(key, "id") && id == "" && !value.list:
+		case key == "id" && id == "" && !value.list:
 			id = value.text
 		case key == "node" || key == "edge":
 			return fmt.Errorf("this %s is inside a node; look for a missing ]", key)
 		case value.list || repeated: // NetworkX repeats a key for each item of a list
 			values[key] = gmlValue{list: true}
 			g.leave("the nodes' " + quote(key))
+		case len(keys) > maxAttrs:
+			return errManyAttrs
 		default:
 			keys, values[key] = append(keys, key), value
 		}
@@ -197,6 +205,9 @@ func (g *gml) node() error {
 	})
 	if err != nil {
 		return err
+	}
+	if i := indexFold(keys, "id"); id == "" && i >= 0 {
+		id, keys = values[keys[i]].text, slices.Delete(keys, i, i+1)
 	}
 	if id == "" { // only a node with edges needs one
 		id = "node " + strconv.Itoa(g.builder.Nodes()+1)
@@ -214,28 +225,32 @@ func (g *gml) node() error {
 }
 
 func (g *gml) edge() error {
-	var source, target string
-	edge := record{line: g.line}
-	err := g.entries(2, func(key string, value gmlValue) (err error) {
-		switch lower := strings.ToLower(key); {
-		case lower == "source" && source == "":
-			source = value.text
-		case lower == "target" && target == "":
-			target = value.text
-		case lower == "source", lower == "target", lower == "node", lower == "edge":
+	edge := namedEdge{record: record{line: g.line}}
+	err := g.entries(2, func(key string, value gmlValue) error {
+		sameKey := func(a namedValue) bool { return a.name == key }
+		lower := strings.ToLower(key)
+		switch {
+		case value.list && (lower == "node" || lower == "edge"), (lower == "source" || lower == "target") && slices.ContainsFunc(edge.attrs, sameKey):
 			return fmt.Errorf("this %s is inside another edge; look for a missing ]", key)
-		case lower == "directed":
-			edge.direction, err = gmlDirection(value)
-		case lower != "id":
-			err = g.setNamed(&edge, key, value.text)
+		case len(edge.attrs) > 2*maxAttrs: // NetworkX repeats a key for each item of a list
+			edge.attrs = slices.DeleteFunc(edge.attrs, sameKey)
+			if err := g.edgeAttrs.see(key); err != nil {
+				return err
+			}
 		}
-		return cmp.Or(err, g.pass(value, 3))
+		edge.attrs = append(edge.attrs, namedValue{name: key, text: value.text})
+		return g.pass(value, 3)
 	})
 	if err != nil {
 		return err
 	}
-	if err := g.join(&edge, source, target); err != nil {
+	edge.source, edge.target = takeValue(&edge.attrs, "source"), takeValue(&edge.attrs, "target")
+	takeValue(&edge.attrs, "id")
+	if text := takeValue(&edge.attrs, "directed"); text != "" {
+		edge.direction, err = gmlDirection(gmlValue{text: text})
+	}
+	if err = cmp.Or(err, g.join(&edge)); err != nil {
 		return at(edge.line, err)
 	}
-	return at(edge.line, g.add(&edge))
+	return g.addNamed(&edge)
 }

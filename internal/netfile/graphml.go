@@ -1,135 +1,30 @@
 package netfile
 
 import (
-	"bufio"
 	"cmp"
 	"encoding/xml"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 )
 
 // graphML reads GraphML 1.0.
 type graphML struct {
-	roll
-	source  *tokenLimiter
-	decoder *xml.Decoder
-	keys    map[string]*dataKey
-	// defaults lists the keys that have one.
-	defaults []*dataKey
-	graphs   int
+	xmlGraph
+	keys   map[string]*dataKey
+	graphs int
 }
 
-// dataKey declares an attribute.
-type dataKey struct {
-	name, domain, kind string
-	fallback           string
-}
-
-type datum struct {
-	key   *dataKey
-	value string
-}
-
-// tokenLimiter stops one XML token from filling the memory.
-type tokenLimiter struct {
-	*bufio.Reader
-	bytes int
-}
-
-func (l *tokenLimiter) ReadByte() (byte, error) {
-	if l.bytes++; l.bytes > maxLineBytes {
-		return 0, fmt.Errorf("a tag or a text is longer than the limit of %d MB", maxLineBytes>>20)
-	}
-	return l.Reader.ReadByte()
-}
-
-func (c *collector) readGraphML(text *bufio.Reader) error {
+func (c *collector) readGraphML(text io.Reader) error {
 	c.kind = "GraphML"
 	if err := cmp.Or(c.refuseTableOptions(), c.beginNamed()); err != nil {
 		return err
 	}
-	g := graphML{roll: roll{collector: c}, source: &tokenLimiter{Reader: text}, keys: map[string]*dataKey{}}
-	g.decoder = xml.NewDecoder(g.source)
-	g.decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
-	_, err := g.children(func(root xml.StartElement) error {
-		if root.Name.Local != "graphml" {
-			return fmt.Errorf("this XML is <%s>, not <graphml>; export the network as GraphML", root.Name.Local)
-		}
-		_, err := g.children(g.topLevel)
-		return err
-	})
-	if syntax, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		return errorAt(syntax.Line, "the XML is damaged or cut short: %s", syntax.Msg)
-	}
-	if !errors.Is(err, io.EOF) {
-		return at(g.line(), err)
-	}
-	if err := g.checkAllDeclared(); err != nil {
+	g := graphML{xmlGraph: xmlGraph{roll: roll{collector: c}}, keys: map[string]*dataKey{}}
+	if err := g.read(text, "graphml", g.topLevel); err != nil {
 		return err
 	}
 	return c.nameNodes("id")
-}
-
-func (g *graphML) line() int {
-	line, _ := g.decoder.InputPos()
-	return line
-}
-
-// children visits the elements within the current one, each of which visit must
-// read to its end, and returns the text between them.
-func (g *graphML) children(visit func(xml.StartElement) error) (string, error) {
-	var text []byte
-	for {
-		g.source.bytes = len(text)
-		token, err := g.decoder.Token()
-		if err != nil {
-			return "", err
-		}
-		switch token := token.(type) {
-		case xml.StartElement:
-			if err := visit(token); err != nil {
-				return "", err
-			}
-			text = text[:0]
-		case xml.CharData:
-			text = append(text, token...)
-		case xml.EndElement:
-			return strings.TrimSpace(string(text)), nil
-		}
-	}
-}
-
-// text reads the current element to its end, passing over any within it.
-func (g *graphML) text(depth int) (string, error) {
-	if depth > maxNesting {
-		return "", fmt.Errorf("elements are nested more deeply than the limit of %d", maxNesting)
-	}
-	return g.children(func(xml.StartElement) error {
-		_, err := g.text(depth + 1)
-		return err
-	})
-}
-
-// pass skips an element, unless skipping it would lose part of the network.
-func (g *graphML) pass(e xml.StartElement) error {
-	switch e.Name.Local {
-	case "graph", "hyperedge", "locator", "node", "edge":
-		return fmt.Errorf("a <%s> cannot be read here; the file must hold one flat graph of plain edges", e.Name.Local)
-	}
-	_, err := g.text(1)
-	return err
-}
-
-func attr(e xml.StartElement, name string) string {
-	for _, a := range e.Attr {
-		if a.Name.Local == name {
-			return plainText(strings.TrimSpace(a.Value))
-		}
-	}
-	return ""
 }
 
 func (g *graphML) topLevel(e xml.StartElement) error {
@@ -150,7 +45,7 @@ func (g *graphML) topLevel(e xml.StartElement) error {
 	default:
 		return fmt.Errorf(`edgedefault is %s; it must be "directed" or "undirected"`, quote(edgeDefault))
 	}
-	_, err := g.children(func(e xml.StartElement) error {
+	return g.Each(func(e xml.StartElement) error {
 		switch e.Name.Local {
 		case "node":
 			return g.node(e)
@@ -159,84 +54,93 @@ func (g *graphML) topLevel(e xml.StartElement) error {
 		}
 		return g.pass(e)
 	})
-	return err
 }
 
 func (g *graphML) key(e xml.StartElement) error {
-	if len(g.keys) == 2*maxAttrs {
-		return fmt.Errorf("there are more than the limit of %d keys", len(g.keys))
+	if len(g.keys)+len(g.nodeDefaults) >= 3*maxAttrs {
+		return errManyKeys
 	}
-	id := attr(e, "id")
-	key := &dataKey{name: cmp.Or(attr(e, "attr.name"), id), domain: cmp.Or(attr(e, "for"), "all"), kind: attr(e, "attr.type")}
-	g.keys[id] = key
-	_, err := g.children(func(e xml.StartElement) (err error) {
+	id, domain := attr(e, "id"), cmp.Or(attr(e, "for"), "all")
+	if attr(e, "yfiles.type") != "" {
+		g.keys[id] = labelKey
+		return nil
+	}
+	key := &dataKey{name: cmp.Or(attr(e, "attr.name"), id), kind: attr(e, "attr.type")}
+	if g.keys[id] = key; domain == "edge" {
+		if err := g.edgeAttrs.declare(key.name); err != nil {
+			return err
+		}
+	}
+	return g.Each(func(e xml.StartElement) error {
 		if e.Name.Local != "default" {
 			return g.pass(e)
 		}
-		key.fallback, err = g.text(1)
-		g.defaults = append(g.defaults, key)
+		value, err := g.Text()
+		fallback := datum{key, value}
+		if domain == "node" || domain == "all" {
+			g.addNodeDefault(fallback)
+		}
+		if domain == "edge" || domain == "all" {
+			err = cmp.Or(err, g.edgeAttrs.setDefault(fallback.named()))
+		}
 		return err
 	})
-	return err
 }
 
-// data reads a node's or an edge's attributes, with their defaults.
-func (g *graphML) data(domain string) ([]datum, error) {
+// data reads a node's or an edge's attributes.
+func (g *graphML) data() ([]datum, error) {
 	var data []datum
-	_, err := g.children(func(e xml.StartElement) error {
+	var label string
+	err := g.Each(func(e xml.StartElement) error {
 		if e.Name.Local != "data" {
 			return g.pass(e)
 		}
 		key := g.keys[attr(e, "key")]
-		if key == nil {
+		switch {
+		case key == nil:
 			return fmt.Errorf("the key %s is not declared; add a <key> for it above the graph", quote(attr(e, "key")))
+		case key == labelKey:
+			return g.findLabel(&label)
+		case len(data) > maxAttrs:
+			return errManyValues
 		}
-		value, err := g.text(1)
+		value, err := g.Text()
 		data = append(data, datum{key, value})
 		return err
 	})
-	for _, key := range g.defaults {
-		given := slices.ContainsFunc(data, func(d datum) bool { return d.key.name == key.name })
-		if !given && (key.domain == domain || key.domain == "all") {
-			data = append(data, datum{key, key.fallback})
+	return withLabel(data, label), err
+}
+
+// findLabel keeps the first label in one of yEd's drawings.
+func (g *graphML) findLabel(label *string) error {
+	return g.Each(func(e xml.StartElement) error {
+		if !slices.Contains([]string{"NodeLabel", "EdgeLabel", "Label.Text"}, e.Name.Local) {
+			if e.Name.Local == "Label" {
+				*label = cmp.Or(*label, attr(e, "Text"))
+			}
+			return g.findLabel(label)
 		}
-	}
-	return data, err
+		text, err := g.Text()
+		*label = cmp.Or(*label, text)
+		return err
+	})
 }
 
 func (g *graphML) node(e xml.StartElement) error {
-	id, line := attr(e, "id"), g.line()
+	id, line := attr(e, "id"), g.Line()
 	node, err := g.declare(id, line)
 	if err != nil {
 		return err
 	}
-	data, err := g.data("node")
-	for _, d := range data {
-		switch d.key.kind {
-		case "boolean":
-			err = cmp.Or(err, g.attrs.setText(node, id, d.key.name, booleanText(d.value), line))
-		case "string":
-			err = cmp.Or(err, g.attrs.setText(node, id, d.key.name, d.value, line))
-		default:
-			err = cmp.Or(err, g.attrs.set(node, id, d.key.name, d.value, line))
-		}
+	data, err := g.data()
+	if err != nil {
+		return err
 	}
-	return err
-}
-
-// booleanText gives the one spelling of XML's and Python's truth values.
-func booleanText(value string) string {
-	switch value {
-	case "1":
-		return "true"
-	case "0":
-		return "false"
-	}
-	return strings.ToLower(value)
+	return g.setData(node, id, data, line)
 }
 
 func (g *graphML) edge(e xml.StartElement) error {
-	edge := record{line: g.line(), direction: g.declared}
+	edge := namedEdge{record: record{line: g.Line(), direction: g.declared}, source: attr(e, "source"), target: attr(e, "target")}
 	switch value := attr(e, "directed"); booleanText(value) {
 	case "true":
 		edge.direction = directed
@@ -246,15 +150,15 @@ func (g *graphML) edge(e xml.StartElement) error {
 	default:
 		return fmt.Errorf(`directed is %s; it must be "true" or "false"`, quote(value))
 	}
-	if err := g.join(&edge, attr(e, "source"), attr(e, "target")); err != nil {
+	if err := g.join(&edge); err != nil {
 		return err
 	}
-	data, err := g.data("edge")
-	for _, d := range data {
-		err = cmp.Or(err, g.setNamed(&edge, d.key.name, d.value))
-	}
+	data, err := g.data()
 	if err != nil {
 		return err
 	}
-	return at(edge.line, g.add(&edge))
+	for _, d := range data {
+		edge.attrs = append(edge.attrs, d.named())
+	}
+	return g.addNamed(&edge)
 }

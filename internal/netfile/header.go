@@ -45,12 +45,24 @@ func headerWords(header []string) []string {
 	return words
 }
 
+// indexWord finds the header that is a word or, failing that, reduces to it.
+func indexWord(header []string, word string) int {
+	if exact := slices.Index(header, word); exact >= 0 {
+		return exact
+	}
+	return slices.IndexFunc(header, func(cell string) bool { return headerWord(cell) == word })
+}
+
+func isWeightWord(name string) bool {
+	return slices.Contains([]string{"weight", "weights", "w", "value"}, headerWord(name))
+}
+
 // namedEnds finds headers that can only mean an edge's ends.
 func namedEnds(header []string) (from, to int, found bool) {
 	words := headerWords(header)
 	for _, names := range endNames {
-		if from, to = slices.Index(words, names[0]), slices.Index(words, names[1]); from >= 0 && to >= 0 {
-			return from, to, true
+		if slices.Contains(words, names[0]) && slices.Contains(words, names[1]) {
+			return indexWord(header, names[0]), indexWord(header, names[1]), true
 		}
 	}
 	return 0, 0, false
@@ -91,12 +103,15 @@ func (c *collector) surelyHeader(r row) bool {
 	if _, _, found := namedEnds(r.cells); found {
 		return true
 	}
+	isNamed := func(column Column) bool {
+		return column.Name != "" && len(r.cells) > 1 && indexFold(r.cells, column.Name) >= 0
+	}
 	for role := range roles {
-		if name := c.columnFor(role).Name; name != "" && len(r.cells) > 1 && indexFold(r.cells, name) >= 0 {
+		if isNamed(c.columnFor(role)) {
 			return true
 		}
 	}
-	return false
+	return slices.ContainsFunc(c.Matches, func(m Match) bool { return isNamed(m.Column) })
 }
 
 // edgeHeader removes and returns the header of a list of edges, if it has one.

@@ -23,6 +23,8 @@ type layout struct {
 	first row
 	// mayListNodes holds while the rows could be nodes and their groups.
 	mayListNodes bool
+	// filtered holds the columns that the filter has asked for.
+	filtered map[Column]int
 }
 
 type endAttr struct {
@@ -32,7 +34,7 @@ type endAttr struct {
 }
 
 func (c *collector) newLayout(t *table, header []string) (*layout, error) {
-	l := &layout{header: header, direction: -1, first: t.sample[0]}
+	l := &layout{header: header, direction: -1, first: t.sample[0], filtered: map[Column]int{}}
 	l.names = make([]string, len(header))
 	if header == nil {
 		l.names = make([]string, max(usualWidth(t.sample), len(l.first.cells)))
@@ -111,8 +113,9 @@ func (c *collector) findChosen(l *layout) error {
 		chosen := c.columnFor(r)
 		column := chosen.Position - 1
 		if chosen.Name != "" {
-			if column = indexFold(l.names, chosen.Name); column < 0 {
-				column = indexFold(l.header, chosen.Name)
+			var err error
+			if column, err = l.named(chosen.Name); err != nil {
+				return fmt.Errorf("in %s: %w", roleNames[r], err)
 			}
 		}
 		switch {
@@ -124,10 +127,66 @@ func (c *collector) findChosen(l *layout) error {
 		case filled(l.names) == 0:
 			return fmt.Errorf("%s is %s, but there is no header; give the column's position, as in %[1]s = 3", roleNames[r], chosen)
 		default:
-			return fmt.Errorf("in %s: %w", roleNames[r], spell.Unknown("column", chosen.Name, slices.DeleteFunc(slices.Clone(l.names), usuallyMissing)))
+			return fmt.Errorf("in %s: %w", roleNames[r], l.unknown(chosen.Name))
 		}
 	}
 	return nil
+}
+
+// named returns the column with a name, or -1. Other capitals will do only if
+// no column has the name exactly.
+func (l *layout) named(name string) (int, error) {
+	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
+		isIt := func(cell string) bool { return same(plainText(cell), plainText(name)) }
+		for _, names := range [][]string{l.names, l.header} {
+			if countIf(names, isIt) > 1 {
+				return 0, fmt.Errorf("several columns could be %s; give the position of the one that is meant", quote(name))
+			}
+			if column := slices.IndexFunc(names, isIt); column >= 0 {
+				return column, nil
+			}
+		}
+	}
+	return -1, nil
+}
+
+func (l *layout) unknown(name string) error {
+	return spell.Unknown("column", name, slices.DeleteFunc(slices.Clone(l.names), usuallyMissing))
+}
+
+// filterColumn finds a column by its position, its name or its role.
+func (l *layout) filterColumn(wanted Column) (int, error) {
+	if wanted.Position > len(l.names) {
+		return 0, fmt.Errorf("it asks for column %s, but the rows have %s", wanted, count(len(l.names), "column"))
+	} else if wanted.Position > 0 {
+		return wanted.Position - 1, nil
+	}
+	column, err := l.named(wanted.Name)
+	r := slices.Index(roleNames[:], wanted.Name)
+	if end, isEnd := endCalled(wanted.Name); isEnd {
+		r = int(end)
+	}
+	switch {
+	case column >= 0 || err != nil:
+		return column, err
+	case r >= 0 && l.columns[r] >= 0:
+		return l.columns[r], nil
+	case filled(l.names) == 0:
+		return 0, fmt.Errorf("it asks for %s, but there is no header; give the column's position, or name it in columns", wanted)
+	}
+	return 0, l.unknown(wanted.Name)
+}
+
+// likelyWeights returns the unused column that seems to hold weights, or -1.
+func (l *layout) likelyWeights() int {
+	free := l.free()
+	if named := slices.IndexFunc(free, func(column int) bool { return isWeightWord(l.names[column]) }); named >= 0 {
+		return free[named]
+	}
+	if len(free) == 1 && !namesTimes(l.names[free[0]]) {
+		return free[0]
+	}
+	return -1
 }
 
 func (c *collector) findEnds(l *layout, t *table) error {
@@ -169,14 +228,16 @@ func isGeneric(header []string) bool {
 func (c *collector) findUsual(l *layout) error {
 	words := headerWords(l.names)
 	if c.Window > 0 && l.columns[timeRole] < 0 && c.Columns == nil {
-		l.columns[timeRole] = slices.IndexFunc(words, func(word string) bool { return slices.Contains(timeWords[:5], word) })
+		if first := slices.IndexFunc(words, func(word string) bool { return slices.Contains(timeWords[:5], word) }); first >= 0 {
+			l.columns[timeRole] = indexWord(l.names, words[first])
+		}
 	}
 	for _, r := range []role{layerRole, weightRole} {
 		if !c.columnFor(r).given() || l.columns[r] >= 0 {
 			continue
 		}
 		free := l.free()
-		switch l.columns[r] = slices.Index(words, roleNames[r]); {
+		switch l.columns[r] = indexWord(l.names, roleNames[r]); {
 		case l.columns[r] >= 0:
 		case len(free) == 1:
 			l.columns[r] = free[0]

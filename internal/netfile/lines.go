@@ -13,6 +13,8 @@ type lines struct {
 	ahead   []string
 	// number is that of the line last returned.
 	number int
+	// ended says that no line is left but those ahead.
+	ended bool
 }
 
 func newLines(text io.Reader, skip int) *lines {
@@ -29,6 +31,7 @@ func newLines(text io.Reader, skip int) *lines {
 func (l *lines) scan() (string, bool) {
 	// After a failed read the scanner would hand over half a line.
 	if !l.scanner.Scan() || l.scanner.Err() != nil {
+		l.ended = true
 		return "", false
 	}
 	return l.scanner.Text(), true

@@ -13,29 +13,45 @@ import (
 	"io"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"epish/engine/graph"
-	"epish/internal/textfile"
+	"epish/internal/memory"
+	"epish/internal/safetext"
 )
 
 // Load reads a network, and returns it with one line that says what was read
 // and what was left out.
 func Load(ctx context.Context, path string, options Options) (*graph.Graph, string, error) {
-	text, err := textfile.Open(path, options.Encoding)
+	g, summary, err := load(ctx, path, options)
+	if err != nil {
+		return nil, "", shownError{err}
+	}
+	return g, safetext.Line(summary), nil
+}
+
+func load(ctx context.Context, path string, options Options) (*graph.Graph, string, error) {
+	from, err := opener{Part: options.Part, options: options}.open(ctx, path)
 	if err != nil {
 		return nil, "", err
 	}
-	defer text.Close()
-	return read(ctx, path, text, options)
+	defer from.close()
+	return read(ctx, from, options)
 }
 
-func read(ctx context.Context, path string, text *textfile.Reader, options Options) (*graph.Graph, string, error) {
+func read(ctx context.Context, from *source, options Options) (*graph.Graph, string, error) {
 	c := newCollector(options)
-	if err := c.readNetwork(path, buffer(ctx, text)); err != nil {
-		return nil, "", inFile(path, err)
+	if from.isSheet {
+		if c.Separator != 0 {
+			return nil, "", inFile(from.name, errors.New("separator does not apply to a workbook; leave it out"))
+		}
+		c.Separator = from.separator()
 	}
-	c.noteEncoding(text)
+	if err := c.readNetwork(from.file, buffer(ctx, from.text)); err != nil {
+		return nil, "", from.explain(err)
+	}
+	c.noteSource(from)
 	if options.Nodes != "" {
 		if err := c.loadNodeTable(ctx); err != nil {
 			return nil, "", err
@@ -43,9 +59,9 @@ func read(ctx context.Context, path string, text *textfile.Reader, options Optio
 	}
 	g, err := c.build()
 	if err != nil {
-		return nil, "", inFile(path, err)
+		return nil, "", inFile(from.name, err)
 	}
-	return g, path + ": " + c.summary(g), nil
+	return g, from.name + ": " + c.summary(g), nil
 }
 
 func (c *collector) readNetwork(path string, text *bufio.Reader) error {
@@ -59,15 +75,21 @@ func (c *collector) readNetwork(path string, text *bufio.Reader) error {
 			return err
 		}
 	}
-	switch marked := format == GraphML || format == GML; {
+	switch marked := slices.Contains([]Format{GraphML, GEXF, GML, NodeLink}, format); {
 	case c.Skip > 0 && marked:
-		return errors.New("skip does not apply to GraphML and GML; leave it out")
+		return errors.New("skip does not apply to GraphML, GEXF, GML and JSON; leave it out")
 	case c.Names != "" && !marked && format != Pajek:
-		return errors.New("names applies to GraphML, GML and Pajek files; leave it out")
+		return errors.New("names applies to GraphML, GEXF, GML, JSON and Pajek files; leave it out")
 	}
 	switch format {
 	case GraphML:
 		err = c.readGraphML(text)
+	case GEXF:
+		err = c.readGEXF(text)
+	case NodeLink:
+		err = c.readNodeLink(text)
+	case DL:
+		err = c.readDL(newLines(text, c.Skip))
 	case GML:
 		err = c.readGML(text)
 	case Pajek:
@@ -89,16 +111,24 @@ func detect(path string, head []byte) (Format, error) {
 	starts := func(pattern string) bool { return regexp.MustCompile(`(?is)\A\s*` + pattern).Match(head) }
 	const comments = `(?:[%#][^\n]*\n\s*)*`
 	switch extension := extensionOf(path); {
-	case starts(`<(?:\?xml|!--|!doctype|graphml|gexf|html)`), extension == ".graphml":
+	case starts(`(?:<\?.*?\?>\s*|<!--.*?-->\s*|<!doctype[^>]*>\s*)*<(?:\w+:)?gexf\b`), extension == ".gexf" && !starts(`.*<graphml`):
+		return GEXF, nil
+	case starts(`<(?:\?xml|!--|!doctype|graphml|html)`), extension == ".graphml":
 		return GraphML, nil
-	case starts(`%+\s*MatrixMarket`):
+	case starts(`(?:\{\s*"|\[\s*[\[{])`), extension == ".json" && starts(`[/{\[]`):
+		return NodeLink, nil
+	case starts(`dl[\s,]+(?:(?:n|nr|nc|nm)\s*(?:=|\s\d+[\s,]+(?:n[rcm]|format|data|labels|row|diagonal)\b)|format\s*=)`),
+		extension == ".dl" && starts(comments+`dl\b`), starts(`dl\s*\n`):
+		return DL, nil
+	case starts(comments + `%+\s*MatrixMarket`):
 		return MatrixMarket, nil
-	case starts(`(?:[^\n*]*\n\s*){0,3}` + comments + `\*(?:vertices|network)\b`):
+	case starts(`(?:[^\n*]*\n\s*){0,3}(?:[%#*][^\n]*\n\s*)*\*[ \t]*(?:vertices|network)\b`),
+		(extension == ".net" || extension == ".paj") && starts(`.*\n\s*\*vertices\s+\d`):
 		return Pajek, nil
 	case starts(`(?:#[^\n]*\n\s*|\w+\s+(?:"[^"]*"|[\d.]+)\s+)*graph\s*\[`), extension == ".gml":
 		return GML, nil
-	case starts(`(?:\{\s*"|\[\s*[\[{]|(?:strict\s+)?(?:di)?graph\b[^\n]*\s*\{\s|nodedef>|\*node data|dl\s+n\s*=|dl\s*\n)`):
-		return "", errors.New("this looks like JSON, DOT, GDF, VNA or UCINET DL, which cannot be read; export it as GraphML or as a list of edges")
+	case starts(`(?:(?:strict\s+)?(?:di)?graph\b[^\n]*\s*\{\s|nodedef>|\*node data)`):
+		return "", errors.New("this looks like DOT, GDF or VNA, which cannot be read; export it as GraphML or as a list of edges")
 	case extension == ".mtx":
 		return MatrixMarket, nil
 	case extension == ".adjlist":
@@ -112,19 +142,33 @@ func extensionOf(path string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".bz2"))
 }
 
-// buffer also makes reading stop when the context ends.
+// buffer also makes reading stop when the context ends, or the memory would.
 func buffer(ctx context.Context, text io.Reader) *bufio.Reader {
+	const readsPerCheck = 64
+	var growth memory.Growth
+	reads := 0
 	return bufio.NewReaderSize(readerFunc(func(p []byte) (int, error) {
 		if err := ctx.Err(); err != nil {
 			return 0, err
+		}
+		if reads++; reads%readsPerCheck == 0 && !growth.CanGoOn() {
+			return 0, errMemory
 		}
 		return text.Read(p)
 	}), 16<<10)
 }
 
+var errMemory = &memory.Error{What: "the network", Remedy: "give the job more memory, or load a part of the network"}
+
 type readerFunc func([]byte) (int, error)
 
 func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+// shownError keeps what it quotes of a file from being obeyed by a terminal.
+type shownError struct{ error }
+
+func (e shownError) Error() string { return safetext.Lines(e.error.Error()) }
+func (e shownError) Unwrap() error { return e.error }
 
 // lineError is a fault at one line of a file.
 type lineError struct {

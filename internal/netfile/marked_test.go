@@ -50,7 +50,7 @@ func TestGraphML(t *testing.T) {
 		{name: "hyperedges", text: graphMLOf("", "directed", ab+`<hyperedge/>`), fails: "<hyperedge>"},
 		{name: "two graphs", text: graphMLOf("", "directed", ab+`</graph><graph>`), fails: "one flat graph"},
 		{name: "cut short", text: `<graphml><graph edgedefault="directed">` + ab, fails: "cut short"},
-		{name: "GEXF", text: `<?xml version="1.0"?><gexf/>`, fails: "<gexf>"},
+		{name: "other XML", text: `<?xml version="1.0"?><svg/>`, fails: "<svg>"},
 		{name: "options for tables", text: graphMLOf("", "directed", ab), options: fromTo, fails: "apply to lists of edges"},
 	})
 }

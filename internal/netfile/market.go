@@ -24,14 +24,17 @@ func (c *collector) readMatrixMarket(l *lines) error {
 	}
 	m := market{collector: c}
 	banner, ok := l.next()
-	for ok && strings.TrimSpace(banner) == "" {
+	for ok && !marketBanner().MatchString(banner) && (strings.TrimSpace(banner) == "" || isComment(banner)) {
 		banner, ok = l.next()
 	}
 	if err := cmp.Or(l.err(), at(max(1, l.number), m.readBanner(banner))); err != nil {
 		return err
 	}
-	sizes, _ := l.nextContent()
-	if err := cmp.Or(l.err(), at(l.number, m.readSizes(strings.Fields(sizes)))); err != nil {
+	sizes, sample := m.findSizes(l)
+	if err := cmp.Or(l.err(), at(l.number, m.readSizes(sizes))); err != nil {
+		return err
+	}
+	if err := m.checkValues(sample); err != nil {
 		return err
 	}
 	read := 0
@@ -40,7 +43,7 @@ func (c *collector) readMatrixMarket(l *lines) error {
 		if read++; read > m.entries {
 			return errorAt(l.number, "the header counts %d entries, and this is one more; correct the header", m.entries)
 		}
-		cells = slices.AppendSeq(cells[:0], strings.FieldsSeq(line))
+		cells = m.cells(cells[:0], line)
 		if err := m.readEntry(cells, l.number); err != nil {
 			return at(l.number, err)
 		}
@@ -51,20 +54,101 @@ func (c *collector) readMatrixMarket(l *lines) error {
 	return l.err()
 }
 
+var marketBanner = lazyPattern(`(?i)^\s*%+\s*MatrixMarket`)
+
+func (m *market) cells(cells []string, line string) []string {
+	if before, _, found := strings.Cut(line, "%"); found {
+		line = before
+	}
+	if !m.dense && strings.Contains(line, ",") && isCommaList().MatchString(line) {
+		line = strings.ReplaceAll(line, ",", " ")
+	}
+	return slices.AppendSeq(cells, strings.FieldsSeq(line))
+}
+
+// isCommaList matches indexes with commas between them, which are no decimal commas.
+var isCommaList = lazyPattern(`^\s*\d+\s*,\s*\d+\s*(?:,[^,]*)?$`)
+
+// findSizes reads up to the entries, and returns the sizes and the first entries.
+// Network Repository puts the sizes of some files in the last comment.
+func (m *market) findSizes(l *lines) (sizes []string, sample [][]string) {
+	for _, line := range l.peek() {
+		sample = append(sample, m.cells(nil, line))
+	}
+	var commented []string
+	for len(l.ahead) > 0 {
+		line := strings.TrimSpace(l.ahead[0])
+		if line != "" && !isComment(line) {
+			break
+		}
+		if cells := strings.Fields(strings.TrimLeft(line, "%#")); len(cells) == 3 && all(cells, isInteger) {
+			commented = cells
+		}
+		l.next()
+	}
+	if commented != nil && !m.dense && (len(sample) == 0 || !m.couldSize(sample[0], sample[1:], l.ended)) {
+		countFirst := []string{commented[1], commented[2], commented[0]} // as KONECT has them
+		if !m.couldSize(commented, sample, l.ended) && m.couldSize(countFirst, sample, l.ended) {
+			return countFirst, sample
+		}
+		if len(sample) == 0 || !slices.Equal(commented, sample[0]) {
+			return commented, sample
+		}
+	}
+	line, _ := l.nextContent()
+	return m.cells(nil, line), sample[min(1, len(sample)):]
+}
+
+// couldSize reports whether three numbers agree with the first entries, or with all.
+func (m *market) couldSize(cells []string, entries [][]string, whole bool) bool {
+	if len(cells) != 3 || !all(cells, isInteger) {
+		return false
+	}
+	size := func(cells []string, i int) float64 {
+		x, _ := plainNumber(row{cells: cells}.cell(i))
+		return x
+	}
+	spare := size(cells, 2) - float64(len(entries))
+	return (spare == 0 || spare > 0 && !whole) && (!m.symmetric || cells[0] == cells[1]) &&
+		all(entries, func(entry []string) bool { return size(entry, 0) <= size(cells, 0) && size(entry, 1) <= size(cells, 1) })
+}
+
+// checkValues believes the entries over a banner that is wrong about their values.
+func (m *market) checkValues(sample [][]string) error {
+	if len(sample) > 0 && sameLength(sample) && !m.dense {
+		switch width := len(sample[0]); {
+		case width == 3 && m.pattern:
+			m.pattern = false
+			m.note("the entries have values, though the first line says pattern")
+		case width == 2 && !m.pattern:
+			m.pattern = true
+			m.note("the entries have no values, though the first line says so")
+		}
+	}
+	switch {
+	case m.pattern && m.has[weightRole]:
+		return errors.New("a pattern matrix has no values; leave out weight")
+	case m.pattern && m.filter.given():
+		return errors.New("a pattern matrix has no values for where to test; leave it out")
+	}
+	return nil
+}
+
 func (m *market) readBanner(line string) error {
 	words := strings.Fields(strings.ToLower(strings.TrimLeft(line, "% \t")))
+	if len(words) == 4 {
+		words = append(words, "general")
+	}
 	if len(words) != 5 || words[0] != "matrixmarket" || words[1] != "matrix" || words[2] != "coordinate" && words[2] != "array" {
 		return errors.New(`a Matrix Market file starts like "%%MatrixMarket matrix coordinate pattern symmetric"; ` +
 			`for a plain list of edges, say format = "edges"`)
 	}
-	m.dense, m.pattern, m.symmetric = words[2] == "array", words[3] == "pattern", words[4] == "symmetric"
+	m.dense, m.pattern, m.symmetric = words[2] == "array", words[3] == "pattern", words[4] == "symmetric" || words[4] == "hermitian"
 	switch {
 	case !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || m.dense && m.pattern:
 		return fmt.Errorf("the entries are %s; a network needs real, integer or, by coordinate, pattern ones", quote(words[3]))
 	case !m.symmetric && words[4] != "general":
 		return fmt.Errorf("the matrix is %s; a network needs a general or a symmetric one", quote(words[4]))
-	case m.pattern && m.has[weightRole]:
-		return errors.New("a pattern matrix has no values; leave out weight")
 	}
 	return nil
 }
@@ -75,7 +159,7 @@ func (m *market) readSizes(cells []string) (err error) {
 		sizes = sizes[:2]
 	}
 	if len(cells) != len(sizes) {
-		return fmt.Errorf("the line of sizes has %s; it needs %d", count(len(cells), "value"), len(sizes))
+		return fmt.Errorf("the line of sizes has %s; it needs %d, or else format = \"edges\" reads the rows as they are", count(len(cells), "value"), len(sizes))
 	}
 	for i, size := range sizes {
 		if *size, err = wholeNumber("a size", cells[i]); err != nil {

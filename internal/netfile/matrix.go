@@ -259,8 +259,29 @@ func (m *matrixReader) row(r row) error {
 func (c *collector) addEntry(edge record, cell string, x float64) error {
 	if edge.cells[weightRole] = cell; x != 1 && !c.has[weightRole] {
 		c.leave("the edges' values")
+		if isZero(cell) {
+			edge.unusedZero = "the value"
+		}
+	}
+	if c.filter.given() {
+		return c.addIfKept(new(edge), entryRow{c.kind, cell, edge.cells[layerRole]})
 	}
 	return c.add(&edge)
+}
+
+// entryRow shows the filter an edge that has a value, and perhaps a relation.
+type entryRow struct{ kind, value, layer string }
+
+func (r entryRow) width() int { return 0 }
+
+func (r entryRow) find(column Column) (string, error) {
+	switch name := strings.ToLower(column.Name); {
+	case name == "weight" || name == "value" || column.Position == 3:
+		return r.value, nil
+	case name == "layer" && r.layer != "":
+		return r.layer, nil
+	}
+	return "", fmt.Errorf(`it asks for %s, but the edges of %s have only "weight" and, if there are several relations, "layer"`, column, r.kind)
 }
 
 // place returns the node of a row, which its label may put out of order.

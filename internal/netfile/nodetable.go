@@ -8,8 +8,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"epish/internal/textfile"
 )
 
 // nodeTable reads a row of attributes for each node.
@@ -26,20 +24,21 @@ type nodeTable struct {
 }
 
 func (c *collector) loadNodeTable(ctx context.Context) error {
-	text, err := textfile.Open(c.Nodes, c.Encoding)
+	from, err := opener{Part: c.NodePart, options: c.Options, forNodes: true}.open(ctx, c.Nodes)
 	if err != nil {
 		return err
 	}
-	defer text.Close()
-	if err := c.readNodeTable(newLines(buffer(ctx, text), 0)); err != nil {
-		return inFile(c.Nodes, err)
+	defer from.close()
+	c.Nodes = from.name
+	if err := c.readNodeTable(newLines(buffer(ctx, from.text), 0), from.separator()); err != nil {
+		return from.explain(err)
 	}
-	c.noteEncoding(text)
+	c.noteSource(from)
 	return nil
 }
 
-func (c *collector) readNodeTable(l *lines) error {
-	t, err := newTable(l, 0)
+func (c *collector) readNodeTable(l *lines, separator byte) error {
+	t, err := newTable(l, separator, c.Raw)
 	if err != nil {
 		return err
 	}
@@ -79,9 +78,8 @@ func (n *nodeTable) nameIn(cell string) (string, error) {
 
 // idColumn returns the column whose header is likeliest to mean the node, or -1.
 func (n *nodeTable) idColumn(header []string) int {
-	words := headerWords(header)
 	for _, word := range idWords {
-		if column := slices.Index(words, word); column >= 0 {
+		if column := indexWord(header, word); column >= 0 {
 			return column
 		}
 	}

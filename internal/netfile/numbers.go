@@ -31,6 +31,19 @@ func plainNumber(cell string) (float64, bool) {
 	return x, err == nil && math.Abs(x) <= math.MaxFloat64 && !strings.ContainsAny(cell, "xX_")
 }
 
+// isCode accepts a number x that is better kept as text: 007, or one too long to be exact.
+func isCode(cell string, x float64) bool {
+	return len(cell) > 1 && cell[0] == '0' && isDigit(cell[1]) || math.Abs(x) >= 1<<53 && isInteger(cell)
+}
+
+func isZero(cell string) bool {
+	if cell == "" || cell[0] > '0' {
+		return false
+	}
+	x, ok := plainNumber(strings.Replace(cell, ",", ".", 1))
+	return ok && x == 0
+}
+
 // groupedDigits matches 1,234,567.8 and its like, capturing the last mark that
 // groups the digits and the decimal mark.
 var groupedDigits = lazyPattern(`^[-+]?[1-9]\d{0,2}(?:([,.'’ \x{a0}\x{202f}])\d{3})+(?:([.,])\d+)?$`)
@@ -127,4 +140,12 @@ func quote(cell string) string {
 		return strconv.Quote(strings.ToValidUTF8(cell[:longest], "")) + "..."
 	}
 	return strconv.Quote(cell)
+}
+
+func quoteAll(cells []string) []string {
+	quoted := make([]string, len(cells))
+	for i, cell := range cells {
+		quoted[i] = quote(cell)
+	}
+	return quoted
 }

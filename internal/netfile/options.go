@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"epish/engine/graph"
+	"epish/internal/textfile"
 )
 
 // Format is a kind of network file.
@@ -18,6 +19,9 @@ const (
 	GraphML       Format = "graphml"
 	GML           Format = "gml"
 	Pajek         Format = "pajek"
+	GEXF          Format = "gexf"
+	NodeLink      Format = "json"
+	DL            Format = "dl"
 )
 
 // Choice is an option that is left to the file unless it is set.
@@ -51,16 +55,28 @@ func (c Column) String() string {
 	return strconv.Quote(c.Name)
 }
 
+// Part picks a file in a zip archive, and a sheet in a workbook.
+type Part struct {
+	Member string
+	Sheet  Column
+}
+
 // Options settle what a file leaves open. Error messages call them by their
-// names in Lua, which docs/networks.md describes.
+// names in Lua, which docs/spaces.md describes.
 type Options struct {
-	Format   Format
+	Format Format
+	// Part picks the network in a zip archive or a workbook.
+	Part     Part
 	Directed Choice
 	Weight   Column
 	// DefaultWeight, if not nil, is the weight of an edge that has none.
 	DefaultWeight *float64
 	Repeats       graph.Merge
 	Layer         Column
+	// Where, if not nil, says which rows make edges. So do Matches, all of which
+	// a row must meet.
+	Where   func(*Row) (bool, error)
+	Matches []Match
 
 	// Columns names a table's columns in order. Roles instead says which column
 	// is "from", "to", "time", "start", "end" or "duration".
@@ -73,6 +89,8 @@ type Options struct {
 	Encoding           string
 	// Missing, if not nil, lists the cells that mean "no value".
 	Missing []string
+	// Raw keeps the apostrophe that stops a spreadsheet from running a cell.
+	Raw bool
 
 	// Window is the length of a contact that ends at its record's time.
 	Window float64
@@ -90,6 +108,7 @@ type Options struct {
 	Names string
 	// Nodes is the path of a node table, and NodeColumns names its columns.
 	Nodes       string
+	NodePart    Part
 	NodeColumns []string
 	// AddNodes makes a node of each row of that table that matches none.
 	AddNodes bool
@@ -97,8 +116,8 @@ type Options struct {
 
 // The limits on a file, beside those of packages graph and textfile.
 const (
-	maxLineBytes = 8 << 20
-	maxNesting   = 100
+	maxLineBytes = textfile.MaxLineBytes
+	maxNesting   = textfile.MaxNesting
 	maxAttrs     = 1000
 )
 
@@ -108,4 +127,6 @@ var (
 	maxUnlistedNodes = 10_000_000
 	// maxEmptyValues bounds the places that attributes leave without a value.
 	maxEmptyValues = 100_000_000
+	// maxImplied bounds the values and the contacts that a file implies without listing them.
+	maxImplied = 2_000_000
 )

@@ -15,7 +15,7 @@ type pajek struct {
 	// firstMode counts the first kind of vertex in a two-mode network.
 	vertices, firstMode int
 	line                int
-	// section reads one line of the current section.
+	// section reads one line of the current section, and is nil in one that is skipped.
 	section func(cells []string) error
 	// relation is the current section's, and relations names them by number.
 	relation  string
@@ -24,6 +24,8 @@ type pajek struct {
 	values int
 	// column names the partition or vector whose *Vertices line comes next.
 	column string
+	// permutation says that the next *Vertices line is a permutation's.
+	permutation bool
 }
 
 func (c *collector) readPajek(l *lines) error {
@@ -32,17 +34,17 @@ func (c *collector) readPajek(l *lines) error {
 		return err
 	}
 	p := pajek{collector: c, vertices: -1, relations: map[string]string{}}
-	p.section = func([]string) error {
-		c.note("skipped the text above *Vertices")
-		return nil
-	}
 	var cells []string
 	for line, ok := l.nextContent(); ok; line, ok = l.nextContent() {
 		var err error
 		if p.line = l.number; line[0] == '*' {
 			err = p.start(line)
-		} else if cells, err = split(cells[:0], line, whiteSpace); err == nil && len(cells) > 0 {
-			err = p.section(cells)
+		} else if p.section != nil {
+			if cells, err = splitPajek(cells[:0], line); err == nil && len(cells) > 0 {
+				err = p.section(cells)
+			}
+		} else if p.vertices < 0 {
+			c.note("skipped the text above *Vertices")
 		}
 		if err != nil {
 			return at(l.number, err)
@@ -54,6 +56,22 @@ func (c *collector) readPajek(l *lines) error {
 	return c.nameNodes("label")
 }
 
+func splitPajek(cells []string, line string) ([]string, error) {
+	cells, err := split(cells, line, whiteSpace)
+	if strings.Contains(line, "&#") {
+		for i, cell := range cells {
+			cells[i] = pajekEntities().ReplaceAllStringFunc(cell, decodeEntity)
+		}
+	}
+	return cells, err
+}
+
+var (
+	pajekLinks = []string{"*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix"}
+	// pajekAsides say nothing of who meets whom.
+	pajekAsides = []string{"*description", "*comment", "*comments", "*title", "*info", "*author", "*date", "*source", "*permutation", "*cluster"}
+)
+
 func (p *pajek) checkComplete() error {
 	if p.values > 0 {
 		return fmt.Errorf("the last matrix, partition or vector lacks %s; it may have been cut short", count(p.values, "value"))
@@ -63,13 +81,25 @@ func (p *pajek) checkComplete() error {
 
 // start begins the section that a line such as *Arcs :2 "likes" heads.
 func (p *pajek) start(line string) error {
-	cells, err := split(nil, line, whiteSpace)
-	if err = cmp.Or(err, p.checkComplete()); err != nil {
+	if err := p.checkComplete(); err != nil {
 		return err
 	}
-	keyword, rest := strings.ToLower(cells[0]), cells[1:]
+	line = "*" + strings.TrimLeft(line[1:], " \t")
+	keyword := strings.ToLower(strings.TrimRight(strings.Fields(line)[0], ":"))
+	if slices.Contains(pajekAsides, keyword) || p.vertices < 0 && keyword != "*vertices" && !slices.Contains(pajekLinks, keyword) {
+		if p.section, p.permutation = nil, keyword == "*permutation"; keyword != "*network" {
+			p.leave(quote(strings.Fields(line)[0]))
+		}
+		return nil
+	}
+	cells, err := splitPajek(nil, line)
+	if err != nil {
+		return err
+	}
+	rest := cells[1:]
 	switch {
-	case keyword == "*network" && p.vertices < 0:
+	case keyword == "*vertices" && p.permutation:
+		p.permutation = false
 		return nil
 	case keyword == "*vertices":
 		return p.startVertices(rest)
@@ -157,6 +187,29 @@ func (p *pajek) startMatrix() {
 		}
 		return p.addLink(record{from: i / columns, to: p.firstMode + i%columns, direction: way}, p.relation, cell, x)
 	})
+	if p.firstMode > 0 {
+		p.trimRows(rows, columns)
+	}
+}
+
+// trimRows passes over what follows each row of a two-mode matrix, as Pajek does,
+// if the first line shows that there is a row on each.
+func (p *pajek) trimRows(rows, columns int) {
+	read, width := p.section, 0
+	p.section = func(cells []string) error {
+		if width = cmp.Or(width, len(cells)); width <= columns || width == rows*columns {
+			return read(cells)
+		}
+		if len(cells) < columns {
+			return fmt.Errorf("this row has %s, but the second mode has %d vertices", count(len(cells), "value"), columns)
+		}
+		p.leave(fmt.Sprintf("the matrix's columns after the %d of the second mode", columns))
+		if width == p.vertices && p.values == rows*columns {
+			return fmt.Errorf("a two-mode matrix has %d columns, but this has one for each of the %d vertices; "+
+				"give *Vertices only that number", columns, p.vertices)
+		}
+		return read(cells[:columns])
+	}
 }
 
 var (
@@ -172,17 +225,20 @@ func (p *pajek) vertex(cells []string) error {
 	}
 	id := strconv.Itoa(node + 1)
 	err = p.attrs.setText(node, id, "label", cells[1], p.line)
-	rest := cells[2:]
+	rest, taken := cells[2:], []string{"", "label"}
 	for _, axis := range []string{"x", "y", "z"} {
 		if len(rest) > 0 && looksNumeric(rest[0]) {
 			err, rest = cmp.Or(err, p.attrs.set(node, id, axis, rest[0], p.line)), rest[1:]
+			taken = append(taken, axis)
 		}
 	}
 	if len(rest) > 0 && slices.Contains(pajekShapes, strings.ToLower(rest[0])) {
 		rest = rest[1:]
 	}
 	for ; len(rest) > 1 && !strings.HasPrefix(rest[0], "["); rest = rest[2:] {
-		if !slices.Contains(pajekDrawing, rest[0]) && rest[0] != "" {
+		if slices.Contains(taken, rest[0]) {
+			p.leave("the vertices' second " + quote(rest[0]))
+		} else if !slices.Contains(pajekDrawing, rest[0]) {
 			err = cmp.Or(err, p.attrs.set(node, id, rest[0], rest[1], p.line))
 		}
 	}
@@ -236,9 +292,7 @@ func (p *pajek) list(cells []string, way direction) error {
 
 func (p *pajek) addLink(edge record, relation, cell string, x float64) error {
 	edge.line = p.line
-	if p.has[layerRole] {
-		edge.cells[layerRole] = cmp.Or(p.relations[relation], relation)
-	} else if relation != "" {
+	if edge.cells[layerRole] = cmp.Or(p.relations[relation], relation); relation != "" && !p.has[layerRole] {
 		p.leave("the relations, which layer = true makes layers")
 	}
 	return p.addEntry(edge, cell, x)

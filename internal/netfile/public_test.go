@@ -99,3 +99,21 @@ func TestPublicFilesKeepTheDirectionThatTheyDeclare(t *testing.T) {
 		}
 	}
 }
+
+func TestPublicFilesInOtherFormats(t *testing.T) {
+	for _, file := range []struct {
+		name    string
+		options Options
+		want    string
+	}{
+		{"sp_school_day1.gexf.gz", Options{Weight: Column{Name: "duration"}}, "236 nodes, 5899 undirected weighted edges"},
+		{"sp_ht2009_15min.gexf.gz", Options{}, "113 nodes, 2163 undirected edges"},
+		{"sp_ht2009_15min.gexf.gz", weighted, "113 nodes, 2163 undirected weighted edges"},
+		{"sp_workplace.dat.zip", timeFirst, "92 nodes, 755 undirected edges, 9827 contacts from time 28800 to 1016440"},
+	} {
+		_, summary, err := Load(t.Context(), testenv.Shared(t, "formats", file.name), file.options)
+		if err != nil || !strings.Contains(summary, file.want) {
+			t.Errorf("got %q, %v; want %q", summary, err, file.want)
+		}
+	}
+}

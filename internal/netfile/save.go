@@ -15,36 +15,38 @@ import (
 	"unicode"
 
 	"epish/engine/graph"
+	"epish/internal/safetext"
 )
 
 // Save writes a graph as GraphML, as CSV or as a plain list of edges, as the
-// path's extension says, and packs it if that ends in .gz. It returns what the
-// format could not hold, if anything. A file at path is replaced only on success.
-func Save(ctx context.Context, g *graph.Graph, path string) (lost string, err error) {
+// path's extension says, and packs it if that ends in .gz. Unless raw is set, a table
+// gets an apostrophe before a name that a spreadsheet would run. Save returns notes
+// on that and on what the format could not hold. A file at path is replaced only on success.
+func Save(ctx context.Context, g *graph.Graph, path string, raw bool) (notes []string, err error) {
 	write := writeEdgeList
 	switch extension := extensionOf(path); {
 	case g.Edges() > graph.MaxEdges:
-		return "", fmt.Errorf("the graph has %d edges, and the limit is %d", g.Edges(), graph.MaxEdges)
+		return nil, fmt.Errorf("the graph has %d edges, and the limit is %d", g.Edges(), graph.MaxEdges)
 	case extension == ".graphml" || extension == ".xml":
 		write = writeGraphML
 	case extension == ".csv":
 		write = writeCSV
-	case slices.Contains([]string{".gml", ".net", ".paj", ".mtx", ".gexf", ".json", ".dot", ".adjlist"}, extension) || strings.HasSuffix(path, ".bz2"):
-		return "", fmt.Errorf("cannot write %s; end the name in .graphml, .csv or, for a plain list of edges, .txt", path)
+	case slices.Contains([]string{".gml", ".net", ".paj", ".mtx", ".gexf", ".json", ".dot", ".adjlist", ".xlsx", ".zip"}, extension) || strings.HasSuffix(path, ".bz2"):
+		return nil, fmt.Errorf("cannot write %s; end the name in .graphml, .csv or, for a plain list of edges, .txt", path)
 	}
 	err = replaceFile(path, func(file io.Writer) error {
-		out := &output{ctx: ctx, g: g, Writer: bufio.NewWriterSize(file, 64<<10)}
+		out := &output{ctx: ctx, g: g, raw: raw, Writer: bufio.NewWriterSize(file, 64<<10)}
 		out.tabs = extensionOf(path) == ".tsv"
 		if err := write(out); err != nil {
 			return err
 		}
-		lost = strings.Join(out.lost, " or ")
+		notes = out.notes(path)
 		return out.Flush()
 	})
 	if err != nil {
-		return "", fmt.Errorf("cannot write %s: %w", path, err)
+		return nil, fmt.Errorf("cannot write %s: %w", path, err)
 	}
-	return lost, nil
+	return notes, nil
 }
 
 // replaceFile writes beside path, and renames the file once it is whole.
@@ -79,10 +81,35 @@ func replaceFile(path string, write func(io.Writer) error) (err error) {
 // output is a graph on its way to a file. Its Writer keeps an error until Flush.
 type output struct {
 	*bufio.Writer
-	ctx  context.Context
-	g    *graph.Graph
-	tabs bool
-	lost []string
+	ctx       context.Context
+	g         *graph.Graph
+	tabs, raw bool
+	lost      []string
+	// guarded is the first name that has been given an apostrophe.
+	guarded string
+}
+
+func (o *output) notes(path string) (notes []string) {
+	if o.lost != nil {
+		notes = append(notes, safetext.Line(fmt.Sprintf("%s does not hold %s; GraphML would", path, strings.Join(o.lost, " or "))))
+	}
+	if o.guarded != "" {
+		notes = append(notes, fmt.Sprintf("%s has an apostrophe before names that a spreadsheet would run, such as %s; "+
+			"epi.graph.load takes it off, and raw = true writes none", path, quote(o.guarded)))
+	}
+	return notes
+}
+
+// guard keeps a table's cell from being a formula.
+func (o *output) guard(cell string) string {
+	if o.raw {
+		return cell
+	}
+	safe := safetext.ToCSV(cell)
+	if o.guarded == "" && len(safe) > len(cell) {
+		o.guarded = cell
+	}
+	return safe
 }
 
 func (o *output) put(texts ...string) {
@@ -156,7 +183,8 @@ func writeEdgeList(o *output) error {
 	}
 	breaks := func(r rune) bool { return r == '#' || unicode.IsSpace(r) && (r != ' ' || !o.tabs) }
 	for _, name := range o.texts() {
-		if strings.ContainsFunc(name, breaks) || strings.ContainsAny(name[:1], `%"'({`) || !o.tabs && strings.ContainsAny(name, ",;|") {
+		if strings.ContainsFunc(name, breaks) || strings.ContainsAny(name[:1], `%"'({`) || !o.tabs && strings.ContainsAny(name, ",;|") ||
+			o.guard(name) != name && strings.Contains(name, "'") {
 			return fmt.Errorf("a plain list of edges cannot hold the name %s; save as .graphml or .csv", quote(name))
 		}
 	}
@@ -170,9 +198,14 @@ func writeEdgeList(o *output) error {
 		o.put("# Undirected graph\n")
 	}
 	err := o.edges(func(names []string) { o.put("# ", strings.Join(names, separator), "\n") },
-		func(cells []string) { o.put(strings.Join(cells, separator), "\n") })
+		func(cells []string) {
+			for i, cell := range cells {
+				cells[i] = o.guard(cell)
+			}
+			o.put(strings.Join(cells, separator), "\n")
+		})
 	for _, name := range o.isolated() {
-		o.put(isolatedMark, name, "\n")
+		o.put(isolatedMark, o.guard(name), "\n")
 	}
 	return err
 }
@@ -214,7 +247,7 @@ func writeCSV(o *output) error {
 	write := func(cells []string, last string) {
 		for _, cell := range cells {
 			// encoding/csv would not quote what looks like a comment or another separator.
-			if strings.ContainsAny(cell, "\"',;|\t#%{") {
+			if cell = o.guard(cell); strings.ContainsAny(cell, "\"',;|\t#%{") {
 				cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 			}
 			o.put(cell, ",")

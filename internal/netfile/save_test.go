@@ -17,7 +17,7 @@ import (
 
 var awkwardNames = []string{
 	"1", "2", "3", "20", "100000", "007", "7.0", "-4", "a", "i", "j", "from", "id", "time", "NA", "Zoë", "Ann Lee", "a,b", "a;b",
-	`"q"`, "O'Neil", "'x'", "#tag", "%", "<&>", "(0, 1)", "(", "x)", "{}", `\`, "a\tb",
+	`"q"`, "O'Neil", "'x'", "#tag", "%", "<&>", "(0, 1)", "(", "x)", "{}", `\`, "a\tb", "=1+1", "'=x", "@ann", "-a'", "b'",
 }
 
 func drawGraph(t *rapid.T) *graph.Graph {
@@ -66,8 +66,8 @@ func TestSavedGraphsComeBackUnlessSaveSaysOtherwise(t *testing.T) {
 	for _, name := range []string{"g.graphml", "g.csv", "g.txt", "g.tsv", "g.csv.gz"} {
 		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
 			g, path := drawGraph(t), filepath.Join(folder, name)
-			lost, err := Save(t.Context(), g, path)
-			if name != "g.graphml" && (lost != "" || err != nil && strings.Contains(err.Error(), "cannot hold the name")) {
+			notes, err := Save(t.Context(), g, path, false)
+			if name != "g.graphml" && (strings.Contains(strings.Join(notes, ""), "does not hold") || err != nil && strings.Contains(err.Error(), "cannot hold the name")) {
 				return
 			} else if err != nil {
 				t.Fatal(err)
@@ -92,15 +92,15 @@ func loadSample(t *testing.T, file string) *graph.Graph {
 }
 
 func TestSaveSaysWhatAFormatLoses(t *testing.T) {
-	lost, err := Save(t.Context(), loadSample(t, "friends.graphml"), filepath.Join(t.TempDir(), "g.csv"))
-	if want := "the attributes (age) or 1 isolated node"; err != nil || lost != want {
-		t.Errorf("got %q, %v; want %q", lost, err, want)
+	notes, err := Save(t.Context(), loadSample(t, "friends.graphml"), filepath.Join(t.TempDir(), "g.csv"), false)
+	if want := "the attributes (age) or 1 isolated node"; err != nil || len(notes) != 1 || !strings.Contains(notes[0], want) {
+		t.Errorf("got %q, %v; want %q", notes, err, want)
 	}
 }
 
 func TestAFailedSaveLeavesTheOldFile(t *testing.T) {
 	path := write(t, "g.txt", "old")
-	if _, err := Save(t.Context(), loadSample(t, "named.csv"), path); err == nil {
+	if _, err := Save(t.Context(), loadSample(t, "named.csv"), path, false); err == nil {
 		t.Fatal("saved a name with a space in a plain list")
 	}
 	text, _ := os.ReadFile(path)
@@ -124,7 +124,7 @@ func TestNetworkXReadsWhatIsSaved(t *testing.T) {
 	for name, sample := range map[string]string{
 		"a.graphml": "friends.graphml", "b.graphml.gz": "gephi.csv", "c.txt": "numbered.csv", "d.tsv": "named.csv", "e.csv": "named.csv",
 	} {
-		if _, err := Save(t.Context(), loadSample(t, sample), filepath.Join(folder, name)); err != nil {
+		if _, err := Save(t.Context(), loadSample(t, sample), filepath.Join(folder, name), false); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -200,4 +200,24 @@ for kind in ("undirected", "directed"):
 			}
 		}
 	}
+}
+
+func TestSavedTablesHoldNoFormula(t *testing.T) {
+	g, err := readText(t, "from,to,layer\n=1+1,-4,@home\n", Options{Layer: Column{Usual: true}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for name, want := range map[string]string{"g.csv": `"'=1+1",-4,"'@home"`, "g.tsv": "'=1+1\t-4\t'@home", "g.txt": "'=1+1 -4 '@home"} {
+		for _, raw := range []bool{false, true} {
+			if raw {
+				want = replacing(`"`, "", "'", "")(want)
+			}
+			path := filepath.Join(t.TempDir(), name)
+			notes, err := Save(t.Context(), g, path, raw)
+			if text, _ := os.ReadFile(path); err != nil || !strings.Contains(string(text), "\n"+want) || (notes == nil) != raw {
+				t.Errorf("%s holds %q, want %q (%q, %v)", name, text, want, notes, err)
+			}
+		}
+	}
+	reading{text: "'=1+1,b\n", options: Options{Raw: true}, want: "'=1+1-b"}.check(t)
 }

@@ -41,6 +41,9 @@ var samples = []reading{
 		want: namedEdges + " di Ann Lee.age=34 Ann Lee.id=0 José.id=1 Zoë.age=8 Zoë.id=2 bo.id=3 cy.id=4 di.id=5",
 	},
 	{file: "friends.net", options: weighted, want: namedEdges + " di Ann Lee.id=1 José.id=2 Zoë.id=3 bo.id=4 cy.id=5 di.id=6"},
+	{file: "friends.gexf", options: weighted, want: namedEdges + " di Ann Lee.age=34 Zoë.age=8"},
+	{file: "friends.json", options: weighted, want: namedEdges + " di Ann Lee.age=34 Zoë.age=8"},
+	{file: "friends.dl", options: weighted, want: namedEdges + " di"},
 	{file: "contacts.dat", options: timeFirst, want: "1-2[0,40] 1-2[80,100] 100000-3[80,100] 2-3[20,40]"},
 	{
 		file: "visits.csv", options: Options{Roles: map[string]Column{"start": {Name: "start"}, "end": {Name: "end"}}},

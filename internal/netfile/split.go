@@ -5,6 +5,8 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+
+	"epish/internal/safetext"
 )
 
 // whiteSpace is the separator that stands for any run of spaces and tabs.
@@ -58,7 +60,9 @@ func cutCell(line string, separator byte) (cell, rest string, err error) {
 	case line[0] == '"':
 		return cutQuoted(line[1:], separator)
 	case line[0] == '\'':
-		if inside, after, found := strings.Cut(line[1:], "'"); found && endsCell(after, separator) {
+		inside, after, found := strings.Cut(line[1:], "'")
+		guardsFormula := found && strings.IndexByte(inside, separator) >= 0 && safetext.FromCSV(line) != line
+		if found && !guardsFormula && endsCell(after, separator) {
 			return inside, fromSeparator(after, separator), nil
 		}
 	case line[0] == '(' && separator == whiteSpace: // NetworkX names the nodes of a grid (0, 1)
@@ -135,8 +139,8 @@ func cutDict(line string) (rest, dict string) {
 	return trimmed[:open-1], trimmed[open:]
 }
 
-// dictEntries calls each with the keys and values of a Python dictionary.
-func dictEntries(dict string, each func(key, value string) error) error {
+// dictEntries returns the keys and values of a Python dictionary.
+func dictEntries(dict string) (entries []namedValue) {
 	var key string
 	var quote byte
 	depth, start := 0, 1
@@ -151,9 +155,7 @@ func dictEntries(dict string, each func(key, value string) error) error {
 		case depth == 1 && c == ':':
 			key, start = pythonValue(dict[start:i]), i+1
 		case depth == 1 && (c == ',' || c == '}') && key != "":
-			if err := each(key, pythonValue(dict[start:i])); err != nil {
-				return err
-			}
+			entries = append(entries, namedValue{name: key, text: pythonValue(dict[start:i])})
 			key, start = "", i+1
 		case c == '{' || c == '[' || c == '(':
 			depth++
@@ -161,7 +163,7 @@ func dictEntries(dict string, each func(key, value string) error) error {
 			depth--
 		}
 	}
-	return nil
+	return entries
 }
 
 // pythonValue strips quotes, and wrappers such as np.float64(2.0).

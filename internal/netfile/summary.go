@@ -2,11 +2,12 @@ package netfile
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"epish/engine/graph"
-	"epish/internal/textfile"
+	"epish/internal/safetext"
 )
 
 func (c *collector) note(format string, args ...any) {
@@ -22,8 +23,11 @@ func (c *collector) leave(what string) {
 	}
 }
 
-func (c *collector) noteEncoding(text *textfile.Reader) {
-	if text.Guessed() {
+func (c *collector) noteSource(from *source) {
+	for _, note := range slices.Concat(from.doubts, from.notes) {
+		c.note("%s", note)
+	}
+	if from.text.Guessed() {
 		c.note("read as Windows-1252 (encoding = names another)")
 	}
 }
@@ -49,6 +53,7 @@ func (c *collector) summary(g *graph.Graph) string {
 	if dropped := Dropped(c.report, c.has[weightRole], c.Repeats); dropped != "" {
 		parts = append(parts, dropped)
 	}
+	parts = append(parts, c.filter.report()...)
 	if c.report.Reversed > 0 && !c.report.Mirrored && c.Directed == Detect && c.declared == unsaid && c.said[undirected] == 0 {
 		parts = append(parts, "some edges are given both ways (directed = true keeps directions)")
 	}
@@ -63,6 +68,9 @@ func (c *collector) summary(g *graph.Graph) string {
 			unused += " (weights apply only with weight =)"
 		}
 		parts = append(parts, unused)
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.unusedZeros)) {
+		parts = append(parts, fmt.Sprintf("%s is 0 for %s, kept all the same (with weight =, a 0 is no edge)", name, count(c.unusedZeros[name], "edge")))
 	}
 	return strings.Join(append(parts, c.notes...), "; ")
 }
@@ -93,7 +101,7 @@ func Describe(g *graph.Graph) string {
 	if attrs := g.Attrs(); len(attrs) > 0 {
 		text += ", attributes (" + some(attrs) + ")"
 	}
-	return strings.ReplaceAll(text, "\n", " ")
+	return safetext.Line(strings.ReplaceAll(text, "\n", " "))
 }
 
 // Dropped says what building a graph left out or merged, if anything.
@@ -114,6 +122,9 @@ func Dropped(report graph.Report, weighted bool, merge graph.Merge) string {
 	}
 	if report.Instants > 0 {
 		dropped = append(dropped, count(report.Instants, "contact")+" of no length")
+	}
+	if report.Zeros > 0 {
+		dropped = append(dropped, count(report.Zeros, "edge")+" of weight 0")
 	}
 	if dropped != nil {
 		parts = append(parts, "dropped "+strings.Join(dropped, " and "))

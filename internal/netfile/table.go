@@ -4,6 +4,8 @@ import (
 	"errors"
 	"slices"
 	"strings"
+
+	"epish/internal/safetext"
 )
 
 // row is one line of a table, without its trailing empty cells.
@@ -28,6 +30,8 @@ func (r row) cell(column int) string {
 type table struct {
 	lines     *lines
 	separator byte
+	// raw keeps the apostrophes that guard cells against a spreadsheet.
+	raw bool
 	// preamble holds the comments above the first row, without their marks.
 	preamble []string
 	sample   []row
@@ -46,7 +50,7 @@ type table struct {
 // isolatedMark starts the comment with which Save keeps a node without edges.
 const isolatedMark = "# isolated node: "
 
-func newTable(l *lines, separator byte) (*table, error) {
+func newTable(l *lines, separator byte, raw bool) (*table, error) {
 	content := l.peek()
 	if len(content) > 0 {
 		// Excel names the separator on a line of its own.
@@ -58,7 +62,7 @@ func newTable(l *lines, separator byte) (*table, error) {
 	if separator == 0 {
 		separator = detectSeparator(content)
 	}
-	t := &table{lines: l, separator: separator, hidden: map[int]int{}}
+	t := &table{lines: l, separator: separator, raw: raw, hidden: map[int]int{}}
 	for !t.whole && (len(l.ahead) > 0 || len(t.sample) == 0 || len(t.sample) == len(content)) {
 		r, err := t.read(nil)
 		if err != nil {
@@ -94,10 +98,20 @@ func (t *table) read(room []string) (row, error) {
 		if t.separator == '\t' && len(t.sample) > 0 {
 			cells = mendSpaces(cells, line, len(t.sample[len(t.sample)-1].cells))
 		}
+		for i, cell := range cells {
+			cells[i] = t.unguard(cell)
+		}
 		if r.cells, r.padded = trimEmpty(cells), len(cells); len(r.cells) > 0 {
 			return r, nil
 		}
 	}
+}
+
+func (t *table) unguard(cell string) string {
+	if t.raw || cell == "" || cell[0] != '\'' {
+		return cell
+	}
+	return safetext.FromCSV(cell)
 }
 
 // mendSpaces splits a short row of numbers again, where a space stands for a tab.
@@ -135,7 +149,7 @@ func (t *table) comment(line string) {
 	name, isolated := strings.CutPrefix(line, isolatedMark)
 	switch {
 	case isolated:
-		t.isolated = append(t.isolated, trim(name))
+		t.isolated = append(t.isolated, t.unguard(trim(name)))
 		return
 	case len(t.sample) == 0 && len(t.preamble) < mostKept:
 		t.preamble = append(t.preamble, strings.Trim(line, "#% \t"))

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"epish/engine/graph"
+	"epish/internal/ticks"
 )
 
 // timeKind is a way of giving times. One file keeps to one.
@@ -126,7 +127,7 @@ func (t *times) dated() bool { return t.kind == localTime || t.kind == zonedTime
 // checkTiming checks that the columns and the window give each contact a start
 // and an end, and reports whether there are times at all.
 func (c *collector) checkTiming(has func(role) bool) (timed bool, err error) {
-	timed = has(timeRole) || has(startRole) || has(endRole) || has(durationRole)
+	timed = c.ownTimes || has(timeRole) || has(startRole) || has(endRole) || has(durationRole)
 	switch {
 	case !timed && (c.Window > 0 || c.Origin != "" || c.TimeUnit > 0 || c.Repeat || c.DateOrder != ""):
 		return false, errors.New(`window, origin, time_unit, dates and period need a column of times; name it, as in columns = { "time", "from", "to" }`)
@@ -134,6 +135,8 @@ func (c *collector) checkTiming(has func(role) bool) (timed bool, err error) {
 		return false, nil
 	case c.Repeats != graph.SumUnlessMirrored:
 		return false, errors.New("repeats does not apply to timed contacts, which are joined where they overlap; leave it out")
+	case c.ownTimes:
+		return true, nil
 	}
 	begins := has(timeRole) != has(startRole)
 	byWindow := c.Window > 0 && has(timeRole) && !has(endRole) && !has(durationRole)
@@ -146,6 +149,9 @@ func (c *collector) checkTiming(has func(role) bool) (timed bool, err error) {
 
 // span returns when a record's contact starts and ends.
 func (c *collector) span(r *record) (start, end float64, err error) {
+	if c.ownTimes {
+		return r.during.start, r.during.end, nil
+	}
 	first := timeRole
 	if c.has[startRole] {
 		first = startRole
@@ -164,9 +170,9 @@ func (c *collector) span(r *record) (start, end float64, err error) {
 		if !ok || duration < 0 {
 			err = fmt.Errorf("the duration is %[1]s; it must be a number, 0 or more, or else missing = %[1]s skips such rows", quote(r.cells[durationRole]))
 		}
-		return start, start + duration, err
+		return start, ticks.Sum(start, duration), err
 	}
-	return start - c.Window, start, nil
+	return ticks.Sum(start, -c.Window), start, nil
 }
 
 // setClock applies the origin, the unit and the period.

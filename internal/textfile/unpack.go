@@ -17,6 +17,11 @@ const (
 	mostRatio = 200
 )
 
+func roomFor(packed int64) int64 { return max(freeBytes, mostRatio*packed) }
+
+var errTooPacked = fmt.Errorf("it unpacks to more than %d MB and more than %d times its size, which is the limit; "+
+	"if that is expected, unpack it first, or save a sheet as CSV", freeBytes>>20, mostRatio)
+
 // unpack undoes gzip and bzip2, which it knows by their first bytes.
 func unpack(source io.Reader) (io.Reader, error) {
 	packed := &counter{reader: source}
@@ -31,9 +36,9 @@ func unpack(source io.Reader) (io.Reader, error) {
 		if err != nil {
 			return nil, damaged(err)
 		}
-		return &unpacker{packed, counter{reader: text}}, nil
+		return &limiter{&packed.bytes, counter{reader: unpacker{text}}}, nil
 	case bytes.HasPrefix(head, []byte("BZh")) && bytes.HasSuffix(head, []byte("1AY&SY")):
-		return &unpacker{packed, counter{reader: bzip2.NewReader(buffered)}}, nil
+		return &limiter{&packed.bytes, counter{reader: unpacker{bzip2.NewReader(buffered)}}}, nil
 	}
 	return buffered, nil
 }
@@ -49,16 +54,23 @@ func (c *counter) Read(p []byte) (int, error) {
 	return n, err
 }
 
-type unpacker struct {
-	packed *counter
+// limiter stops a text that outgrows the packed bytes that it comes from.
+type limiter struct {
+	packed *int64
 	text   counter
 }
 
-func (u *unpacker) Read(p []byte) (int, error) {
-	if u.text.bytes > max(freeBytes, mostRatio*u.packed.bytes) {
-		return 0, fmt.Errorf("it unpacks to more than %d MB and more than %d times its size, which is the limit; "+
-			"if that is expected, unpack it first", freeBytes>>20, mostRatio)
+func (l *limiter) Read(p []byte) (int, error) {
+	if l.text.bytes > roomFor(*l.packed) {
+		return 0, errTooPacked
 	}
+	return l.text.Read(p)
+}
+
+// unpacker words a decompressor's errors.
+type unpacker struct{ text io.Reader }
+
+func (u unpacker) Read(p []byte) (int, error) {
 	n, err := u.text.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
 		err = damaged(err)
@@ -75,7 +87,7 @@ var binaryKinds = []struct {
 	magic, what string
 }{
 	{0, "PK\x03\x04", "a zip archive or a spreadsheet; unzip it, or save the sheet as CSV"},
-	{0, "\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
+	{0, "\xd0\xcf\x11\xe0", "an old Excel workbook, or one with a password; save the sheet as CSV"},
 	{0, "\xfd7zXZ\x00", "packed with xz; unpack it first"},
 	{0, "\x28\xb5\x2f\xfd", "packed with zstd; unpack it first"},
 	{0, "\x1f\x8b", "packed twice; unpack it first"},

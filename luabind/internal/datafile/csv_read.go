@@ -12,6 +12,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/safetext"
 	"epish/internal/spell"
 	"epish/luabind/internal/api"
 )
@@ -26,6 +27,7 @@ var readCSV = api.Function{
 			api.Field{Name: "header", Type: api.Boolean, Default: lua.LTrue, Help: "With false, the first line is data and each row is a list."},
 			api.Field{Name: "skip", Type: api.Count, Default: lua.LNumber(0), Help: "How many lines to pass over at the top."},
 			api.Field{Name: "text", Type: api.ListOf(api.String), Help: "Columns to keep as strings, whatever they hold."},
+			withHelp(rawKey, "Keeps the apostrophe that epi.csv.write puts before text such as =1+1."),
 		), Default: &lua.LTable{Metatable: lua.LNil}},
 	},
 	Returns: "table[], string[]",
@@ -40,7 +42,7 @@ for _, row in ipairs(epi.csv.read("ages.csv")) do print(row.name, row.age + 1) e
 		if err != nil {
 			return nil, err
 		}
-		s := sheet{path: path, decimal: options.Get("decimal").Text(), named: options.Get("header").Bool()}
+		s := sheet{path: path, decimal: options.Get("decimal").Text(), named: options.Get("header").Bool(), raw: options.Get("raw").Bool()}
 		if err := s.parse(text, options.Get("skip").Int(), options.Get("separator").Text()); err != nil {
 			return nil, err
 		}
@@ -60,7 +62,7 @@ for _, row in ipairs(epi.csv.read("ages.csv")) do print(row.name, row.age + 1) e
 // A sheet is a CSV file's cells, as text.
 type sheet struct {
 	path, decimal string
-	named         bool
+	named, raw    bool
 	separator     rune
 	columns       []string
 	rows          [][]string
@@ -91,6 +93,7 @@ func (s *sheet) parse(text string, skip int, separator string) error {
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = s.separator, -1, s.separator != '\t'
 	for {
+		start := reader.InputOffset()
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
 			break
@@ -100,7 +103,7 @@ func (s *sheet) parse(text string, skip int, separator string) error {
 			return fileError("read", s.path, err)
 		}
 		line, _ := reader.FieldPos(0)
-		if err := s.add(cells, skip+line); err != nil {
+		if err := s.add(cells, skip+line, text[start:reader.InputOffset()]); err != nil {
 			return err
 		}
 	}
@@ -121,15 +124,29 @@ func guessSeparator(text string) string {
 	return best
 }
 
-func (s *sheet) add(cells []string, line int) error {
+// isEmptyRow tells a row without values, which epi.csv.write, R and pandas quote,
+// from a blank one. Where every cell has quotation marks, they say nothing.
+func (s *sheet) isEmptyRow(cells []string, written string) bool {
+	marks := strings.Count(written, `"`)
+	return marks > 0 && (len(cells) == 1 || s.separator == ' ' || marks < 2*len(cells))
+}
+
+func (s *sheet) unguard(cell string) string {
+	if s.raw {
+		return cell
+	}
+	return safetext.FromCSV(cell)
+}
+
+func (s *sheet) add(cells []string, line int, written string) error {
 	used := 0
 	for i := range cells {
-		if cells[i] = strings.TrimSpace(cells[i]); cells[i] != "" {
+		if cells[i] = s.unguard(strings.TrimSpace(cells[i])); cells[i] != "" {
 			used = i + 1
 		}
 	}
 	switch {
-	case used == 0:
+	case used == 0 && (!s.isEmptyRow(cells, written) || len(cells) < len(s.columns) || s.columns == nil && s.named):
 		return nil
 	case s.columns == nil && s.named:
 		return s.setHeader(cells[:used], line)
@@ -147,7 +164,9 @@ func (s *sheet) add(cells []string, line int) error {
 }
 
 func (s *sheet) setHeader(names []string, line int) error {
-	names[0] = strings.TrimLeft(names[0], "# ")
+	if bare := strings.TrimLeft(names[0], "# "); bare != names[0] {
+		names[0] = s.unguard(bare)
+	}
 	seen := make(map[string]bool, len(names))
 	for i, name := range names {
 		if name == "" { // as for the row names of R and pandas
@@ -165,7 +184,7 @@ func (s *sheet) setHeader(names []string, line int) error {
 func (s *sheet) toLua(L *lua.LState, textColumns []string) (*lua.LTable, error) {
 	for _, name := range textColumns {
 		if !slices.Contains(s.columns, name) {
-			return nil, fmt.Errorf("%s: %w", s.path, spell.Unknown("column", name, s.columns))
+			return nil, fmt.Errorf("%s: %s", s.path, safetext.Line(spell.Unknown("column", name, s.columns).Error()))
 		}
 	}
 	rows := make([]*lua.LTable, len(s.rows))

@@ -2,16 +2,17 @@ package datafile
 
 import (
 	"bytes"
-	"encoding/csv"
-	"errors"
+	"cmp"
 	"fmt"
 	"math"
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/safetext"
 	"epish/internal/spell"
 	"epish/luabind/internal/api"
 )
@@ -25,9 +26,11 @@ var writeCSV = api.Function{
 			api.Field{Name: "columns", Type: api.ListOf(api.String), Help: "The columns, in order. By default, the rows' keys as they first appear."},
 			withHelp(separatorKey, "A comma by default."),
 			api.Field{Name: "header_prefix", Type: api.String, Help: `Text to put before the header, such as "#".`},
+			withHelp(rawKey, "Writes no apostrophe before text that a spreadsheet would run, such as =1+1."),
 		), Default: &lua.LTable{Metatable: lua.LNil}},
 	},
-	Help:       "Writes rows to a CSV file. Numbers keep all their digits, and nil is an empty cell.",
+	Help: "Writes rows to a CSV file. Numbers keep all their digits, and nil is an empty cell. " +
+		"Text that a spreadsheet would run as a formula gets an apostrophe, which epi.csv.read takes off.",
 	Example:    `epi.csv.write("peaks.csv", { { beta = 0.2, peak = 31 }, { beta = 0.4, peak = 64 } })`,
 	ScriptOnly: true,
 	Run: func(c api.Call) (lua.LValue, error) {
@@ -36,25 +39,61 @@ var writeCSV = api.Function{
 		if err != nil {
 			return nil, err
 		}
-		var text bytes.Buffer
-		w := csv.NewWriter(&text)
-		if separator := options.Get("separator"); separator.Given() {
-			w.Comma = rune(separator.Text()[0])
+		w := csvWriter{separator: cmp.Or(options.Get("separator").Text(), ","), raw: options.Get("raw").Bool()}
+		width := len(columns)
+		if width > 0 {
+			w.WriteString(options.Get("header_prefix").Text())
+			header := make([]string, width)
+			for i, name := range columns {
+				header[i] = w.text(name)
+			}
+			w.row(header)
 		}
-		if len(columns) > 0 {
-			text.WriteString(options.Get("header_prefix").Text())
-			err = w.Write(columns)
+		for _, row := range rows {
+			width = max(width, row.Len())
 		}
-		for i := 0; i < len(rows) && err == nil; i++ {
-			var cells []string
-			if cells, err = cellsOf(rows[i], columns); err != nil {
+		for i, row := range rows {
+			cells, err := w.cellsOf(row, columns)
+			if err != nil {
 				return nil, fmt.Errorf("rows[%d] %w", i+1, err)
 			}
-			err = w.Write(cells)
+			if len(cells) == 0 {
+				cells = make([]string, max(width, 1))
+			}
+			w.row(cells)
 		}
-		w.Flush()
-		return nil, fileError("write", path, errors.Join(err, os.WriteFile(path, text.Bytes(), 0o666)))
+		return nil, fileError("write", path, os.WriteFile(path, w.Bytes(), 0o666))
 	},
+}
+
+// csvWriter differs from encoding/csv in that it can quote an empty cell.
+type csvWriter struct {
+	bytes.Buffer
+	separator string
+	raw       bool
+}
+
+// text also quotes the separators that are not in use, since a reader may guess one of those.
+func (w *csvWriter) text(cell string) string {
+	if !w.raw {
+		cell = safetext.ToCSV(cell)
+	}
+	if strings.ContainsAny(cell, w.separator+",;|\t\"\r\n") || cell != strings.TrimSpace(cell) {
+		return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
+	}
+	return cell
+}
+
+// row quotes an empty cell where it would be lost: among spaces, and at the start
+// of a row that has no other.
+func (w *csvWriter) row(cells []string) {
+	blank := strings.Join(cells, "") == ""
+	for i, cell := range cells {
+		if cell == "" && (w.separator == " " || blank && i == 0) {
+			cells[i] = `""`
+		}
+	}
+	w.WriteString(strings.Join(cells, w.separator) + "\n")
 }
 
 // columnsOf refuses a chosen column that looks like a misspelling of a key.
@@ -79,7 +118,7 @@ func columnsOf(rows []*lua.LTable, chosen []string) ([]string, error) {
 	return chosen, nil
 }
 
-func cellsOf(row *lua.LTable, columns []string) ([]string, error) {
+func (w *csvWriter) cellsOf(row *lua.LTable, columns []string) ([]string, error) {
 	if len(columns) > 0 && row.Len() > len(columns) {
 		return nil, fmt.Errorf("has %d items, but there are %d columns", row.Len(), len(columns))
 	}
@@ -92,7 +131,7 @@ func cellsOf(row *lua.LTable, columns []string) ([]string, error) {
 		switch value := value.(type) {
 		case *lua.LNilType:
 		case lua.LString, lua.LBool:
-			cells[i] = value.String()
+			cells[i] = w.text(value.String())
 		case lua.LNumber:
 			cells[i] = numeral(float64(value))
 		default:
@@ -107,6 +146,8 @@ func numeral(x float64) string {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
 		return "NA"
+	case math.IsInf(x, 1): // a spreadsheet would run +Inf
+		return "Inf"
 	case size == 0 || 1e-4 <= size && size < 1e15:
 		return strconv.FormatFloat(x, 'f', -1, 64)
 	}

@@ -108,3 +108,37 @@ func TestCSVRoundTrip(t *testing.T) {
 	luatest.Fails(t, `epi.csv.write("absent/f", { { a = 1 } })`, "cannot write absent/f")
 	luatest.Fails(t, `epi.mkdir("f/g")`, "cannot make the folder f/g")
 }
+
+func TestAnEmptyRowComesBack(t *testing.T) {
+	given(t, "")
+	for _, c := range []struct{ rows, write, read, want string }{
+		{rows: `{ { x = 1 }, {}, { x = 3 } }`, want: "x=1 | | x=3 |"},
+		{rows: `{ {}, { x = 1, y = 2 }, { x = "" }, {} }`, want: "| x=1 y=2 | | |"},
+		{rows: `{ { x = 1, y = 2 }, {}, { y = 3 } }`, write: `separator = " "`, read: `separator = " "`, want: "x=1 y=2 | | y=3 |"},
+		{rows: `{ { x = 1, y = 2 }, {} }`, write: `separator = "\t"`, want: "x=1 y=2 | |"},
+		{rows: `{ {}, { 1, 2 }, {} }`, read: "header = false", want: "| 1=1 2=2 | |"},
+		{rows: `{ { ["a;b"] = "c;d" } }`, want: "a;b='c;d' |"},
+	} {
+		luatest.Prints(t, `epi.csv.write("f", `+c.rows+`, {`+c.write+`}) local rows = epi.csv.read("f", {`+c.read+`}) `+showRows, c.want)
+	}
+	given(t, "\"x\",\"y\"\n\"\",\"\"\n,\n\n\"1\",\"2\"\n")
+	luatest.Prints(t, `print(#epi.csv.read("f"))`, "1")
+}
+
+func TestCSVHoldsNoFormulaUnlessAsked(t *testing.T) {
+	given(t, "")
+	const rows = `{ { ["=a"] = "=1+1", n = -2.5 }, { ["=a"] = "'@x", n = 1 / 0 }, { ["=a"] = "\t-b", n = -1e-9 } }`
+	luatest.Prints(t, `local rows = `+rows+`
+		for _, raw in ipairs { false, true } do
+			epi.csv.write("f", rows, { raw = raw, header_prefix = "#" })
+			io.write(io.open("f"):read("*a"))
+			for i, row in ipairs(epi.csv.read("f", { raw = raw })) do
+				assert(row.n == rows[i].n and (row["=a"] == rows[i]["=a"] or raw and i == 3), i)
+			end
+		end`, "#'=a,n\n'=1+1,-2.5\n''@x,Inf\n\"'\t-b\",-1e-09\n"+"#=a,n\n=1+1,-2.5\n'@x,Inf\n\"\t-b\",-1e-09")
+}
+
+func TestCSVErrorsCarryNoEscapes(t *testing.T) {
+	given(t, "\x1b[2J\n1\n")
+	luatest.Fails(t, `epi.csv.read("f", { text = { "name" } })`, `choose from \x1b[2J`)
+}

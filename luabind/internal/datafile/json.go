@@ -8,6 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/textfile"
 	"epish/luabind/internal/api"
 )
 
@@ -46,37 +47,15 @@ var decodeJSON = api.Function{
 
 // parseJSON starts its errors with place and a line number.
 func parseJSON(L *lua.LState, text, place string) (lua.LValue, error) {
-	// Checking the whole first gives the true place of an error, and limits the depth.
-	if bad, ok := errors.AsType[*json.SyntaxError](json.Unmarshal([]byte(text), new(json.RawMessage))); ok {
-		offset := int(bad.Offset) - 1
-		return nil, fmt.Errorf("%s%d: not valid JSON: %w%s", place, lineAt(text, offset), bad, jsonHint(text, offset))
+	if line, err := textfile.CheckJSON([]byte(text)); err != nil { // which also limits the depth
+		return nil, fmt.Errorf("%s%d: %w", place, line, err)
 	}
 	r := jsonReader{L, json.NewDecoder(strings.NewReader(text))}
 	value, err := r.value()
 	if err != nil {
-		return nil, fmt.Errorf("%s%d: %w", place, lineAt(text, int(r.InputOffset())), err)
+		return nil, fmt.Errorf("%s%d: %w", place, textfile.LineAt([]byte(text), int(r.InputOffset())), err)
 	}
 	return value, nil
-}
-
-func jsonHint(text string, offset int) string {
-	if offset < 0 || offset >= len(text) {
-		return ""
-	}
-	before := strings.TrimSpace(text[:offset])
-	switch c := text[offset]; {
-	case c == '/' || c == '#':
-		return "; JSON has no comments"
-	case c == 'N' || c == 'I':
-		return "; JSON has no NaN or Infinity"
-	case c == '\'':
-		return "; JSON takes double quotation marks"
-	case (c == '}' || c == ']') && strings.HasSuffix(before, ","):
-		return "; remove the comma before it"
-	case strings.HasSuffix(before, `\`):
-		return `; write \\ or / in a path`
-	}
-	return ""
 }
 
 // jsonReader reads token by token, because a Go map would lose the order of keys.

@@ -7,7 +7,6 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -19,7 +18,10 @@ func pathParam(help string) api.Field {
 	return api.Field{Name: "path", Type: api.String, Required: true, Help: help}
 }
 
-var separatorKey = api.Field{Name: "separator", Type: api.OneOf(",", ";", "\t", "|", " ")}
+var (
+	separatorKey = api.Field{Name: "separator", Type: api.OneOf(",", ";", "\t", "|", " ")}
+	rawKey       = api.Field{Name: "raw", Type: api.Boolean}
+)
 
 func withHelp(field api.Field, help string) api.Field {
 	field.Help = help
@@ -74,8 +76,4 @@ func fileError(action, path string, err error) error {
 		err = inner.Err
 	}
 	return fmt.Errorf("cannot %s %s: %w", action, path, err)
-}
-
-func lineAt(text string, offset int) int {
-	return 1 + strings.Count(text[:min(max(offset, 0), len(text))], "\n")
 }

@@ -3,6 +3,7 @@ package graphs
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -48,7 +49,10 @@ func derivations() []api.Function {
 				Help: "The time in contact; its share of the recording, which keeps the meaning of a rate; or the number of records.",
 			})...),
 		method(api.Function{
-			Name: "save", Params: []api.Field{required("path", api.String, "Ends in .graphml, in .csv or, for a plain list of edges, in .txt. Add .gz to pack it.")},
+			Name: "save", Params: []api.Field{
+				required("path", api.String, "Ends in .graphml, in .csv or, for a plain list of edges, in .txt. Add .gz to pack it."),
+				optional("options", api.Record(optional("raw", api.Boolean, "Writes no apostrophe before a name that a spreadsheet would run, such as =1+1.")), ""),
+			},
 			Help: "Writes the graph to a file that epi.graph.load and NetworkX read. Only GraphML holds attributes.", Example: `g:save("network.graphml")`,
 		}, save),
 	}
@@ -86,9 +90,9 @@ func kCore(c api.Call, g *graph.Graph) (*graph.Graph, error) {
 
 func save(c api.Call, g *graph.Graph) (lua.LValue, error) {
 	path := c.Arg(0).Text()
-	lost, err := netfile.Save(c.Host().Context(), g, path)
-	if lost != "" {
-		note(c, "save", fmt.Sprintf("%s does not hold %s; GraphML would", path, lost))
+	notes, err := netfile.Save(c.Host().Context(), g, path, c.Arg(1).Get("raw").Bool())
+	if notes != nil {
+		note(c, "save", strings.Join(notes, "\n"))
 	}
 	return nil, err
 }

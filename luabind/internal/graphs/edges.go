@@ -33,14 +33,14 @@ func fromEdges() api.Function {
 				optional("nodes", api.Either(api.Natural, api.ListOf(api.NodeName)), "Nodes that exist even without edges: their names, or n for 1 to n."),
 				repeatsKey, periodKey), ""),
 		},
-		Help:    "Builds a graph from a list of edges. A weight multiplies the rate of contact.",
+		Help:    "Builds a graph from a list of edges. A weight multiplies the rate of contact, and one of 0 makes no edge.",
 		Example: `print(epi.graph.from_edges({ { "a", "b", 2 }, { "b", "c" } }, { directed = true }))`,
 		Run:     func(c api.Call) (lua.LValue, error) { return object(buildFromEdges(c, c.Arg(0).List(), c.Arg(1))) },
 	}
 }
 
 func buildFromEdges(c api.Call, edges []api.Value, options api.Value) (*graph.Graph, error) {
-	b := graph.Builder{Directed: options.Get("directed").Bool(), Repeats: merges[options.Get("repeats").Text()]}
+	b := graph.Builder{Directed: options.Get("directed").Bool(), Repeats: merges[options.Get("repeats").Text()], DropZeros: true}
 	for _, edge := range edges {
 		table := edge.Table()
 		b.Weighted = b.Weighted || table.RawGetInt(3) != lua.LNil || table.RawGetString("weight") != lua.LNil

@@ -1,6 +1,7 @@
 package graphs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -13,6 +14,7 @@ import (
 
 var (
 	columnType = api.Either(api.String, api.Natural).Called("a column's name or position")
+	sheetType  = columnType.Called("a sheet's name or position")
 	usualType  = api.Either(api.String, api.Natural, api.Boolean).Called("a column's name or position, or true")
 	rolesType  = api.Record(
 		optional("from", columnType, "The edge's first node."), optional("to", columnType, "Its second node."),
@@ -35,8 +37,9 @@ func columnsType() *api.Type {
 func load() api.Function {
 	return api.Function{
 		Name: "epi.graph.load", Returns: "Graph",
-		Params: []api.Field{required("path", api.String, "The file, which may be gzipped."), optional("options", api.Record(loadKeys()...), "")},
-		Help: "Reads a network from a list of edges or timed contacts, a matrix, or a Matrix Market, GraphML, GML or Pajek file. " +
+		Params: []api.Field{required("path", api.String, "The file, which may be gzipped or in a zip archive."), optional("options", api.Record(loadKeys()...), "")},
+		Help: "Reads a network from a list of edges or timed contacts, a matrix, an .xlsx workbook, " +
+			"or a Matrix Market, GraphML, GEXF, GML, Pajek, UCINET DL or node-link JSON file. " +
 			"One line on standard error says what was read and what was left unused. What is ambiguous is an error that names the option to give.",
 		Example: "epi.graph.from_edges({ { \"ann\", \"bo\", 2 }, { \"bo\", \"cy\", 1 } }):save(\"contacts.csv\")\n" +
 			"print(epi.graph.load(\"contacts.csv\", { weight = \"weight\" }))",
@@ -46,6 +49,11 @@ func load() api.Function {
 				return nil, err
 			}
 			path, host := c.Arg(0).Text(), c.Host()
+			options.Where = whereFunction(host, c.Arg(1).Get("where"))
+			if options.Nodes == "" && options.NodePart != (netfile.Part{}) {
+				options.Nodes = path
+				options.NodePart.Member = cmp.Or(options.NodePart.Member, options.Part.Member)
+			}
 			g, summary, err := netfile.Load(host.Context(), path, options)
 			if err != nil {
 				return nil, err
@@ -67,6 +75,9 @@ func loadKeys() []api.Field {
 		optional("default_weight", api.NotNegative, "The weight of an edge that has none."),
 		repeatsKey,
 		optional("layer", usualType, "The column or attribute that names each edge's layer."),
+		whereKey,
+		optional("member", api.String, "The file to read in a zip archive that holds several networks."),
+		optional("sheet", sheetType, "The sheet to read in a workbook that has several."),
 		optional("columns", columnsType(), `What each column holds, in order: "from", "to", "time", "start", "stop", "duration", "layer", `+
 			`"from.age" for an attribute of a node, or "_". Or the columns by role, as in { from = "caller", to = 3 }.`),
 		optional("window", api.Positive, "Makes a record at time t a contact from t - window to t, in the file's units."),
@@ -76,16 +87,19 @@ func loadKeys() []api.Field {
 		periodKey,
 		optional("dates", api.OneOf("dmy", "mdy"), "The order in dates such as 01/02/2024."),
 		optional("nodes", api.String, "A file with a row of attributes for each node."),
+		optional("node_member", api.String, "That file's name in a zip archive, which is nodes or else the network's own."),
+		optional("node_sheet", sheetType, "Its sheet in a workbook, which is nodes or else the network's own."),
 		optional("node_columns", api.ListOf(api.String), `Names that file's columns. The nodes are in "id", or else in the first.`),
 		optional("add_nodes", api.Boolean, "Makes an isolated node of each of its rows that matches no node."),
-		optional("names", api.String, `The attribute that names the nodes of GraphML, GML or Pajek, or "id".`),
-		optional("format", api.OneOf("edges", "adjacency", "matrix", "mtx", "graphml", "gml", "pajek"), "The format, if it cannot be detected."),
+		optional("names", api.String, `The attribute that names the nodes of GraphML, GEXF, GML, JSON or Pajek, or "id".`),
+		optional("format", api.OneOf("edges", "adjacency", "matrix", "mtx", "graphml", "gexf", "gml", "pajek", "dl", "json"), "The format, if it cannot be detected."),
 		optional("header", api.Boolean, "Whether the first row names the columns."),
 		optional("skip", api.Count, "The number of lines to skip at the top."),
 		optional("separator", api.String, `The character between columns; " " is any white space.`),
 		optional("decimal", api.OneOf(".", ","), "The decimal mark."),
 		optional("encoding", api.String, `The encoding, such as "windows-1250", if it is not Unicode or Windows-1252.`),
 		optional("missing", api.Either(api.NodeName, api.ListOf(api.NodeName)), "What stands for no value. A row with it in a column in use makes no edge."),
+		optional("raw", api.Boolean, "Keeps the apostrophe that g:save puts before a name such as =1+1."),
 	}
 }
 
@@ -98,6 +112,9 @@ func loadOptions(v api.Value) (netfile.Options, error) {
 		TimeUnit: v.Get("time_unit").Number() + secondsIn[v.Get("time_unit").Text()],
 		Period:   v.Get("period").Number(), Repeat: v.Get("period").Bool() || v.Get("period").Number() > 0,
 		Names: v.Get("names").Text(), Nodes: v.Get("nodes").Text(), NodeColumns: v.Get("node_columns").Texts(), AddNodes: v.Get("add_nodes").Bool(),
+		Part:     netfile.Part{Member: v.Get("member").Text(), Sheet: column(v.Get("sheet"))},
+		NodePart: netfile.Part{Member: v.Get("node_member").Text(), Sheet: column(v.Get("node_sheet"))},
+		Raw:      v.Get("raw").Bool(),
 	}
 	if weight := v.Get("default_weight"); weight.Given() {
 		o.DefaultWeight = new(weight.Number())
@@ -114,11 +131,13 @@ func loadOptions(v api.Value) (netfile.Options, error) {
 		}
 		o.Separator = separator.Text()[0]
 	}
-	if o.Nodes == "" && (o.NodeColumns != nil || o.AddNodes) {
+	if o.Nodes == "" && o.NodePart == (netfile.Part{}) && (o.NodeColumns != nil || o.AddNodes) {
 		return o, errors.New("node_columns and add_nodes apply to a table of nodes; name its file with nodes =")
 	}
 	o.Columns, o.Roles = readColumns(v.Get("columns"))
-	return o, nil
+	var err error
+	o.Matches, err = whereMatches(v.Get("where"))
+	return o, err
 }
 
 func readColumns(v api.Value) (names []string, roles map[string]netfile.Column) {
