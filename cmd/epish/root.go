@@ -102,7 +102,7 @@ func work(do func(ctx context.Context, args []string) error) func(*cobra.Command
 	return func(_ *cobra.Command, args []string) error {
 		ctx, stop := interruptible()
 		defer stop()
-		err := do(ctx, args)
+		err := do(runlog.WithNotes(ctx, notef), args)
 		if err != nil && ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -117,7 +117,6 @@ func (a *app) workOnLog(do func(ctx context.Context, log *runlog.Log, args []str
 		if err != nil {
 			return err
 		}
-		log.OnWait = func() { notef("waiting for another process to unlock %s", log.Name()) }
 		return errors.Join(do(ctx, log, args), log.Close())
 	})
 }

@@ -87,13 +87,12 @@ func (j *Job) open(ctx context.Context) (*runlog.Log, error) {
 	}
 	journal := runlog.WAL
 	if j.options.Shard.Count > 0 {
-		journal = runlog.Rollback
+		journal = runlog.NeverWAL
 	}
-	log, err := runlog.Create(ctx, j.options.Database, journal)
+	log, err := runlog.Create(runlog.WithNotes(ctx, j.notef), j.options.Database, journal)
 	if err != nil {
 		return nil, err
 	}
-	log.OnWait = func() { j.notef("waiting for another process to unlock %s", log.Name()) }
 	j.log = log
 	return log, nil
 }

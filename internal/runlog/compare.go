@@ -12,7 +12,12 @@ import (
 // log, differs from r. It returns "" if they are identical to the last bit.
 func (r *Run) FirstDifference(ctx context.Context, other *Run) (string, error) {
 	for _, table := range resultTables {
-		if difference, err := r.differenceIn(ctx, other, table); difference != "" || err != nil {
+		var difference string
+		err := r.log.read(ctx, func() (err error) {
+			difference, err = r.differenceIn(ctx, other, table)
+			return err
+		})
+		if difference != "" || err != nil {
 			return difference, r.log.explain(err)
 		}
 	}

@@ -159,15 +159,14 @@ func (l *Log) Finish(ctx context.Context, job *Job) error {
 
 // Jobs returns every job, oldest first. Their sources have no Text.
 func (l *Log) Jobs(ctx context.Context) ([]*Job, error) {
-	jobs, err := readJobs(ctx, l.reader, "true")
-	return jobs, l.explain(err)
+	return l.jobsWhere(ctx, "true")
 }
 
 // Job returns the job that made a run, with the sources that the run rests on.
 func (r *Run) Job(ctx context.Context) (*Job, error) {
-	jobs, err := readJobs(ctx, r.log.reader, "job = ?", r.job)
+	jobs, err := r.log.jobsWhere(ctx, "job = ?", r.job)
 	if err != nil {
-		return nil, r.log.explain(err)
+		return nil, err
 	}
 	if len(jobs) == 0 {
 		return nil, r.deleted()
@@ -183,7 +182,9 @@ func (l *Log) readTexts(ctx context.Context, sources []Source) error {
 		if source.Kind == Input {
 			continue
 		}
-		err := l.reader.QueryRowContext(ctx, "SELECT text FROM texts WHERE sha256 = ?", source.Hash).Scan(&source.Text)
+		err := l.read(ctx, func() error {
+			return l.reader.QueryRowContext(ctx, "SELECT text FROM texts WHERE sha256 = ?", source.Hash).Scan(&source.Text)
+		})
 		if err != nil {
 			return fmt.Errorf("reading the text of %s from %s: %w", source.Path, l.name, err)
 		}
@@ -191,14 +192,14 @@ func (l *Log) readTexts(ctx context.Context, sources []Source) error {
 	return nil
 }
 
-func readJobs(ctx context.Context, db querier, condition string, args ...any) ([]*Job, error) {
+func (l *Log) jobsWhere(ctx context.Context, condition string, args ...any) ([]*Job, error) {
 	var (
 		jobs      []*Job
 		job       Job
 		arguments []byte
 		source    Source
 	)
-	err := eachRow(ctx, db, `
+	err := l.eachRow(ctx, `
 		SELECT job, coalesce(file, ''), directory, arguments, seed, seed_given, version, shard, shards, finished,
 		       coalesce(kind, ''), coalesce(path, ''), coalesce(sha256, '')
 		FROM jobs LEFT JOIN sources USING (job) WHERE `+condition+` ORDER BY job, position`, args,

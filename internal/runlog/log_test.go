@@ -129,7 +129,7 @@ func TestAWriteIsWholeOrNothing(t *testing.T) {
 
 func TestAnInterruptionEndsTheWaitForALock(t *testing.T) {
 	log := newLog(t)
-	other := openWriter(log.path)
+	other := openWriter(string(log.at))
 	defer other.Close()
 	_, err := other.Exec("begin immediate")
 	check(t, err)

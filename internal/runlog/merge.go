@@ -23,9 +23,9 @@ type Merger struct {
 
 // part is the share of one job that one file holds.
 type part struct {
-	file, path string
-	job        *Job
-	runs       []*Run
+	file, uri string
+	job       *Job
+	runs      []*Run
 }
 
 // Merge joins the shards in some files into the log called name, which may hold
@@ -101,7 +101,7 @@ func readParts(ctx context.Context, file string) ([]part, error) {
 		if err = errors.Join(err, log.readTexts(ctx, job.Sources)); err != nil {
 			return nil, err
 		}
-		parts = append(parts, part{file, log.path, job, runs})
+		parts = append(parts, part{file, log.attachedURI(), job, runs})
 	}
 	if len(parts) == 0 && len(jobs) > 0 {
 		return nil, fmt.Errorf("%s holds no shard; make one with `epish run FILE --shard I/N`, or leave it out", file)
@@ -221,7 +221,14 @@ func (l *Log) assess(ctx context.Context, m *Merger) (err error) {
 
 // mergePart copies a part in one transaction and reports whether any of it was new.
 func (l *Log) mergePart(ctx context.Context, job *Job, p part) (news bool, err error) {
-	if _, err := l.writer.ExecContext(ctx, "ATTACH ? AS part", fileURI(p.path, "mode=ro")); err != nil {
+	if err := l.checkWritable(); err != nil {
+		return false, err
+	}
+	err = l.patiently(ctx, func() error {
+		_, err := l.writer.ExecContext(ctx, "ATTACH ? AS part", p.uri)
+		return err
+	})
+	if err != nil {
 		return false, fmt.Errorf("cannot read the shard %s: %w", p.file, err)
 	}
 	err = l.writeFor(ctx, job, func(tx *tx, job int64, sources int) error {

@@ -3,6 +3,13 @@ package runlog
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
+	"io"
+	"slices"
+	"sync/atomic"
+
+	"github.com/mattn/go-sqlite3"
+
 	"errors"
 	"fmt"
 	"regexp"
@@ -40,17 +47,32 @@ func (l *Log) Query(ctx context.Context, sink Sink, query string, args ...any) e
 	if statements != 1 {
 		return fmt.Errorf("the query has %d statements; give one", statements)
 	}
-	// Unlike a direct query, a prepared one refuses surplus arguments.
-	statement, err := l.reader.PrepareContext(ctx, query)
-	if err == nil {
-		defer statement.Close()
-		var rows *sql.Rows
-		if rows, err = statement.QueryContext(ctx, args...); err == nil {
-			err = drain(rows, sink)
+	bound := make([]driver.NamedValue, len(args))
+	for i, arg := range args {
+		value, err := driver.DefaultParameterConverter.ConvertValue(arg)
+		if err != nil {
+			return err
 		}
+		bound[i] = driver.NamedValue{Ordinal: i + 1, Value: value}
 	}
+	err := l.read(ctx, func() error {
+		return l.drain(ctx, l.reader, sink, func(ctx context.Context, conn *connection, give func(driver.Rows, error) error) error {
+			statement, err := conn.PrepareContext(ctx, query)
+			if err != nil {
+				return err
+			}
+			defer statement.Close()
+			if statement.NumInput() != len(bound) {
+				return fmt.Errorf("sql: expected %d arguments, got %d", statement.NumInput(), len(bound))
+			}
+			return give(statement.(driver.StmtQueryContext).QueryContext(ctx, bound))
+		})
+	})
 	if isForbidden(err) || err != nil && strings.Contains(err.Error(), "because it is a view") {
 		return errors.New("queries are read-only; to change the log, use `epish sql --write` or `epish delete`")
+	}
+	if hasCode(err, sqlite3.ErrFull) {
+		return fmt.Errorf("the query filled the disk with its temporary files; name another folder in SQLITE_TMPDIR, or %s", smallerQuery)
 	}
 	return l.queryError(ctx, err)
 }
@@ -61,14 +83,18 @@ func (l *Log) Exec(ctx context.Context, sink Sink, statements string) error {
 	if count == 0 {
 		return errors.New("the query has no statement; give one")
 	}
+	// Statements cannot be repeated, so the waiting that says so is done beforehand.
+	if err := l.write(ctx, func(*tx) error { return nil }); err != nil {
+		return err
+	}
+	defer l.disconnect()()
 	// A connection of its own leaves no setting or open transaction on the writer's.
-	pool := openPool(fileURI(l.path, "_busy_timeout=60000&_mutex=no"), registerFunctions)
+	pool := sql.OpenDB(connector{func() string { return fileURI(string(l.at), "_busy_timeout=60000&_mutex=no") }, allowAll})
 	defer pool.Close()
 	pool.SetMaxOpenConns(1)
-	rows, err := pool.QueryContext(ctx, statements)
-	if err == nil {
-		err = drain(rows, sink)
-	}
+	err := l.drain(ctx, pool, sink, func(ctx context.Context, conn *connection, give func(driver.Rows, error) error) error {
+		return give(conn.QueryContext(ctx, statements, nil))
+	})
 	if err != nil {
 		return l.queryError(ctx, err)
 	}
@@ -78,22 +104,60 @@ func (l *Log) Exec(ctx context.Context, sink Sink, statements string) error {
 	return nil
 }
 
-func drain(rows *sql.Rows, sink Sink) error {
-	defer rows.Close()
-	columns, err := rows.Columns()
+// asking runs a user's query on a connection, and calls give with the outcome.
+type asking func(ctx context.Context, conn *connection, give func(driver.Rows, error) error) error
+
+// drain hands the rows of a user's query to sink, within the limits.
+func (l *Log) drain(ctx context.Context, pool *sql.DB, sink Sink, ask asking) error {
+	pooled, err := pool.Conn(ctx)
 	if err != nil {
 		return err
 	}
-	if err := sink.Header(columns); err != nil {
+	defer pooled.Close()
+	return pooled.Raw(func(raw any) error {
+		conn := raw.(*connection)
+		conn.recursive.Store(false)
+		defer conn.SetLimit(sqlite3.SQLITE_LIMIT_LENGTH, conn.SetLimit(sqlite3.SQLITE_LIMIT_LENGTH, longestValue()))
+		limited, stop := context.WithCancelCause(ctx)
+		defer stop(nil)
+		watched := &limits{recursive: &conn.recursive}
+		go func() { stop(watched.enforce(limited, l)) }()
+		err := ask(limited, conn, func(rows driver.Rows, err error) error {
+			if err != nil {
+				return err
+			}
+			defer rows.Close()
+			return passRows(rows.(*sqlite3.SQLiteRows), sink, &watched.inSink)
+		})
+		if err != nil && limited.Err() != nil {
+			return context.Cause(limited)
+		}
 		return err
-	}
-	row := newCursor(rows, len(columns))
-	for row.next() {
-		if err := sink.Row(row.values); err != nil {
+	})
+}
+
+func passRows(rows *sqlite3.SQLiteRows, sink Sink, inSink *atomic.Bool) error {
+	// The driver would turn the values of a column declared as date or boolean into
+	// Go's. It looks the types up in this very slice.
+	clear(rows.DeclTypes())
+	columns := slices.Clone(rows.Columns())
+	read, values := make([]driver.Value, len(columns)), make([]any, len(columns))
+	inSink.Store(true)
+	err := sink.Header(columns)
+	for err == nil {
+		inSink.Store(false)
+		if err := rows.Next(read); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
 			return err
 		}
+		for i, value := range read {
+			values[i] = value
+		}
+		inSink.Store(true)
+		err = sink.Row(values)
 	}
-	return errors.Join(row.err, rows.Err())
+	return err
 }
 
 var sqlToken = regexp.MustCompile(`(?s)--[^\n]*|/\*.*?(?:\*/|$)|'[^']*'|"[^"]*"|` + "`[^`]*`" + `|\[[^\]]*\]|\w+|\S`)

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"regexp"
 
+	"github.com/mattn/go-sqlite3"
+
+	"epish/internal/memory"
 	"epish/internal/spell"
 )
 
@@ -22,6 +25,9 @@ var namesOf = map[string]string{
 func (l *Log) queryError(ctx context.Context, err error) error {
 	if err == nil || ctx.Err() != nil {
 		return cmp.Or(ctx.Err(), err)
+	}
+	if hasCode(err, sqlite3.ErrTooBig) {
+		return fmt.Errorf("a text or blob in the query would pass the limit of %s; %s", memory.Size(int64(longestValue())), smallerQuery)
 	}
 	if match := unknownName.FindStringSubmatch(err.Error()); match != nil {
 		var (

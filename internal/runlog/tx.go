@@ -3,10 +3,12 @@ package runlog
 import (
 	"context"
 	"database/sql"
+	"fmt"
+	"os"
 	"time"
 )
 
-// patience is how long a write waits for another process's lock.
+// patience is how long anything waits for another process's lock.
 const patience = 10 * time.Minute
 
 // tx is a write transaction. After its first error it does nothing more.
@@ -46,6 +48,9 @@ func (t *tx) scan(query string, args []any, into ...any) (found bool) {
 
 // write runs change in one transaction. Cancelling ctx only ends a wait for a lock.
 func (l *Log) write(ctx context.Context, change func(*tx) error) error {
+	if err := l.checkWritable(); err != nil {
+		return err
+	}
 	var conn *sql.Conn
 	err := l.patiently(ctx, func() (err error) {
 		conn, err = l.writer.Conn(context.Background())
@@ -61,7 +66,8 @@ func (l *Log) write(ctx context.Context, change func(*tx) error) error {
 			return err
 		})
 	}
-	if err := run("BEGIN IMMEDIATE"); err != nil {
+	// Without WAL, a lesser lock would leave SQLite to wait for readers in mid-write, in silence.
+	if err := run("BEGIN EXCLUSIVE"); err != nil {
 		return l.explain(err)
 	}
 	t := &tx{conn: conn}
@@ -86,12 +92,26 @@ func (l *Log) patiently(ctx context.Context, attempt func() error) error {
 		if !isBusy(err) || waited > patience || ctx.Err() != nil {
 			return err
 		}
-		if !told && l.OnWait != nil && waited > 3*time.Second {
+		if !told && waited > 3*time.Second {
 			told = true
-			l.OnWait()
+			l.notef("waiting for another process to unlock %s", l.name)
 		}
-		time.Sleep(5 * time.Millisecond)
+		// A waiting writer keeps new readers out, so a long wait leaves them gaps.
+		time.Sleep(5*time.Millisecond + min(waited/20, 200*time.Millisecond))
 	}
+}
+
+// read runs queries, which meet another process's lock before they give any row.
+func (l *Log) read(ctx context.Context, queries func() error) error {
+	if !l.readsBare() {
+		return l.patiently(ctx, queries)
+	}
+	before, _ := os.Stat(string(l.at))
+	err := l.patiently(ctx, queries)
+	if after, _ := os.Stat(string(l.at)); before != nil && (after == nil || !after.ModTime().Equal(before.ModTime())) {
+		return fmt.Errorf("another process changed %s while it was read; try again", l.name)
+	}
+	return err
 }
 
 type querier interface {
@@ -117,7 +137,7 @@ func eachRow(ctx context.Context, db querier, query string, args, into []any, vi
 }
 
 func (l *Log) eachRow(ctx context.Context, query string, args, into []any, visit func() error) error {
-	return l.explain(eachRow(ctx, l.reader, query, args, into, visit))
+	return l.explain(l.read(ctx, func() error { return eachRow(ctx, l.reader, query, args, into, visit) }))
 }
 
 // orNull gives SQL's NULL for a zero value.

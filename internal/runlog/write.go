@@ -70,8 +70,9 @@ type Progress struct {
 }
 
 // Append adds replicates to runs: all of them or, whatever goes wrong, none.
+// Like End, it waits for a lock even after an interruption, so that nothing is lost.
 func (l *Log) Append(ctx context.Context, job *Job, progress []Progress) error {
-	err := l.writeFor(ctx, job, func(tx *tx, _ int64, sources int) error {
+	err := l.writeFor(context.WithoutCancel(ctx), job, func(tx *tx, _ int64, sources int) error {
 		for _, more := range progress {
 			// In order, rows go to the ends of their tables.
 			slices.SortFunc(more.Results, func(a, b *engine.Result) int { return cmp.Compare(a.Replicate, b.Replicate) })
@@ -121,7 +122,7 @@ func (t *tx) addTally(run int, added tally) bool {
 
 // End gives a status, and the message of a failure, to those runs that are not done.
 func (l *Log) End(ctx context.Context, runs []*Run, status Status, message string) error {
-	return l.write(ctx, func(tx *tx) error {
+	return l.write(context.WithoutCancel(ctx), func(tx *tx) error {
 		for _, run := range runs {
 			tx.exec("UPDATE run_records SET status = ?, error = ? WHERE run = ? AND status != ?",
 				status, orNull(message), run.Number, Done)
