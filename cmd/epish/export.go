@@ -5,20 +5,22 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"epish/internal/export"
 	"epish/internal/runlog"
+	"epish/internal/tabular"
 )
 
 type exportFlags struct {
-	spans                     []runlog.Span
-	table, query, format, out string
-	params                    bool
+	spans             []runlog.Span
+	table, query, out string
+	format            tabular.Format
+	params            bool
 }
 
 func (a *app) exportCommand() *cobra.Command {
@@ -39,7 +41,7 @@ none of .csv, .json and .parquet it is a folder, which gets a file for each tabl
 		RunE:              a.workOnLog(func(ctx context.Context, log *runlog.Log, _ []string) error { return f.export(ctx, log) }),
 	}
 	declareChoice(command, &f.table, "table", runlog.PublicTables, " (default outcomes)")
-	declareChoice(command, &f.format, "format", export.Formats, " (default csv)")
+	declareFormat(command, &f.format, export.Formats)
 	command.Flags().StringVarP(&f.out, "out", "o", "", "the `FILE` or folder to write (default standard output)")
 	command.Flags().BoolVar(&f.params, "params", false, "add a column for each parameter")
 	command.Flags().StringVar(&f.query, "query", "", "write the result of this `SQL` in place of a table")
@@ -60,14 +62,14 @@ func (f *exportFlags) check(args []string) error {
 	switch info, _ := os.Stat(f.out); {
 	case f.query != "" && f.spans != nil:
 		return errors.New("--query picks its own runs; leave out their numbers")
-	case named != "" && f.format != "" && named != f.format:
-		return fmt.Errorf("the format is %s, but the name %s ends in .%s", f.format, f.out, named)
+	case named != "" && f.format.Name != "" && named != f.format.Name:
+		return fmt.Errorf("the format is %s, but the name %s ends in .%s", f.format.Name, f.out, named)
 	case named == "" && f.out != "" && (f.query != "" || filepath.Ext(f.out) != "" && (info == nil || !info.IsDir())):
 		return fmt.Errorf("cannot tell the format of %q; end its name in .csv, .json or .parquet", f.out)
-	case f.out == "" && f.format == "parquet" && term.IsTerminal(int(os.Stdout.Fd())):
+	case f.out == "" && f.format.Name == "parquet" && onTerminal(os.Stdout):
 		return errors.New("Parquet is not text; name a file with --out")
 	}
-	f.format = cmp.Or(f.format, named, export.Formats[0])
+	f.format.Name = cmp.Or(f.format.Name, named, export.Formats[0])
 	return nil
 }
 
@@ -90,7 +92,7 @@ func (f *exportFlags) export(ctx context.Context, log *runlog.Log) error {
 		}
 		path := f.out
 		if toFolder {
-			path = filepath.Join(f.out, table+"."+f.format)
+			path = filepath.Join(f.out, table+"."+f.format.Name)
 		}
 		if err := f.write(ctx, log, path, query); err != nil {
 			return err
@@ -101,7 +103,7 @@ func (f *exportFlags) export(ctx context.Context, log *runlog.Log) error {
 
 func (f *exportFlags) write(ctx context.Context, log *runlog.Log, path string, query export.Query) error {
 	if path == "" {
-		return export.Write(ctx, log, os.Stdout, f.format, query)
+		return printFrom(log, f.format.Raw, func(out io.Writer) error { return export.Write(ctx, log, out, f.format, query) })
 	}
 	return wrote(path, export.WriteFile(ctx, log, path, f.format, query))
 }

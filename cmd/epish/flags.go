@@ -3,14 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
-
-	"epish/internal/spell"
-	"epish/internal/tabular"
 )
 
 // parsedFlag is a flag that a function reads, so that a bad value is an error of usage.
@@ -35,20 +31,6 @@ func countFlag(count *int, most int) *parsedFlag {
 		}
 		return nil
 	})
-}
-
-// declareFormat adds --format, for a command that prints rows.
-func declareFormat(command *cobra.Command) *string {
-	format := tabular.Formats[0]
-	command.Flags().Var(parsed("FORMAT", func(text string) error {
-		if format = text; !slices.Contains(tabular.Formats, text) {
-			return spell.Unknown("format", text, tabular.Formats)
-		}
-		return nil
-	}), "format", "table (the default), csv or json")
-	_ = command.RegisterFlagCompletionFunc("format", // it fails only for a flag that is missing
-		cobra.FixedCompletions(tabular.Formats, cobra.ShellCompDirectiveNoFileComp))
-	return &format
 }
 
 // takes checks the number of arguments. A negative most sets no limit.

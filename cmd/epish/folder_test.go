@@ -6,6 +6,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
+	"syscall"
 	"testing"
 	"time"
 )
@@ -15,12 +17,14 @@ type folder struct {
 	*testing.T
 	path string
 	env  []string
+	// user, unless nil, is who runs the programs.
+	user *syscall.Credential
 }
 
 func newFolder(t *testing.T) *folder { return folderAt(t, t.TempDir()) }
 
 func folderAt(t *testing.T, path string) *folder {
-	f := &folder{t, path, append(os.Environ(), "EPISH_DB=")}
+	f := &folder{T: t, path: path, env: append(os.Environ(), "EPISH_DB=")}
 	script, err := os.ReadFile("testdata/sweep.lua")
 	f.check(errors.Join(err, os.MkdirAll(path, 0o777)))
 	f.write("sweep.lua", string(script))
@@ -34,22 +38,52 @@ func (f *folder) check(err error) {
 	}
 }
 
+func (f *folder) at(name string) string { return filepath.Join(f.path, name) }
+
 func (f *folder) write(name, text string) {
 	f.Helper()
-	f.check(os.WriteFile(filepath.Join(f.path, name), []byte(text), 0o666))
+	f.check(os.MkdirAll(filepath.Dir(f.at(name)), 0o777))
+	f.check(os.WriteFile(f.at(name), []byte(text), 0o666))
 }
 
 // process is a program that has been started, and is ended with the test at the latest.
 type process struct {
 	*exec.Cmd
-	stdout, stderr strings.Builder
+	stdout, stderr output
+}
+
+// output may be read while its process runs.
+type output struct {
+	mutex sync.Mutex
+	text  strings.Builder
+}
+
+func (o *output) Write(p []byte) (int, error) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return o.text.Write(p)
+}
+
+func (o *output) String() string {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return o.text.String()
 }
 
 func (f *folder) start(program string, args ...string) *process {
 	f.Helper()
+	p := f.prepare(program, args...)
+	f.check(p.Start())
+	return p
+}
+
+func (f *folder) prepare(program string, args ...string) *process {
+	if f.user != nil && program == "epish" {
+		program = filepath.Join(f.path, program) // the test's own is out of other users' reach
+	}
 	p := &process{Cmd: exec.CommandContext(f.Context(), program, args...)}
 	p.Dir, p.Env, p.Stdout, p.Stderr = f.path, f.env, &p.stdout, &p.stderr
-	f.check(p.Start())
+	p.SysProcAttr = &syscall.SysProcAttr{Credential: f.user}
 	return p
 }
 
@@ -73,11 +107,31 @@ func (f *folder) epish(args ...string) string {
 	return f.finish(f.start("epish", args...))
 }
 
+// wantFailure runs epish, which must exit with 1 and write each of parts to standard error.
+func (f *folder) wantFailure(args []string, parts ...string) *process {
+	f.Helper()
+	p := f.start("epish", args...)
+	code := p.exitCode()
+	for _, part := range parts {
+		if code != exitError || !strings.Contains(p.stderr.String(), part) {
+			f.Errorf("%s exited with %d and wrote %.1000s\nwant %q in it", p, code, p.stderr.String(), part)
+		}
+	}
+	return p
+}
+
+func (f *folder) wantRows(database, query, want string) {
+	f.Helper()
+	if got := f.query(database, query); got != want {
+		f.Errorf("in %s, %s gives\n%s\nwant\n%s", database, query, got, want)
+	}
+}
+
 // query returns the rows of a query as CSV, without the header.
 func (f *folder) query(database, query string) string {
 	f.Helper()
 	query = strings.ReplaceAll(query, "\n", " ") // so that the header is one line
-	_, rows, _ := strings.Cut(f.epish("sql", "--db", database, "--format", "csv", query), "\n")
+	_, rows, _ := strings.Cut(f.epish("sql", "--db", database, "--format", "csv", "--raw", query), "\n")
 	return strings.TrimSpace(rows)
 }
 

@@ -11,7 +11,7 @@ import (
 
 // doesTheMainJob runs an installed epish in an empty folder.
 func doesTheMainJob(t *testing.T, epish string) {
-	f := &folder{t, t.TempDir(), testenv.UserEnv(t, epish)}
+	f := &folder{T: t, path: t.TempDir(), env: testenv.UserEnv(t, epish)}
 	f.finish(f.start(epish, "examples", "sir"))
 	f.finish(f.start(epish, "run", "sir.lua"))
 	if got := f.query("epish.db", "select status, completed from runs"); got != "done,200" {
@@ -26,7 +26,7 @@ func TestGoInstallFromAFreshClone(t *testing.T) {
 		t.Skip("needs a git checkout")
 	}
 	bin := t.TempDir()
-	f := &folder{t, t.TempDir(), append(os.Environ(), "GOBIN="+bin)}
+	f := &folder{T: t, path: t.TempDir(), env: append(os.Environ(), "GOBIN="+bin)}
 	f.finish(f.start(git, "clone", "--quiet", "file://"+testenv.Root(), "."))
 	f.finish(f.start("go", "install", "./cmd/epish"))
 	doesTheMainJob(t, filepath.Join(bin, "epish"))
@@ -34,7 +34,7 @@ func TestGoInstallFromAFreshClone(t *testing.T) {
 
 func TestReleaseArchive(t *testing.T) {
 	testenv.Long(t)
-	f := &folder{t, t.TempDir(), os.Environ()}
+	f := &folder{T: t, path: t.TempDir(), env: os.Environ()}
 	archive := f.finish(f.start(testenv.Program(t, "bash"), filepath.Join(testenv.Root(), ".ci", "release"), "."))
 	f.finish(f.start(testenv.Program(t, "tar"), "-xzf", strings.TrimSpace(archive), "--strip-components=1"))
 	for _, name := range []string{"README.md", "LICENSE", "docs/tutorial.md", "epi.d.lua", "licenses/github.com/yuin/gopher-lua/LICENSE"} {
@@ -46,7 +46,7 @@ func TestReleaseArchive(t *testing.T) {
 
 func TestABuildWithoutCgoSaysWhatToInstall(t *testing.T) {
 	testenv.Long(t)
-	f := &folder{t, testenv.Root(), append(os.Environ(), "CGO_ENABLED=0")}
+	f := &folder{T: t, path: testenv.Root(), env: append(os.Environ(), "CGO_ENABLED=0")}
 	build := f.start("go", "build", "-o", os.DevNull, "./cmd/epish")
 	if code := build.exitCode(); code == 0 || !strings.Contains(build.stderr.String(), "apt install gcc") {
 		t.Errorf("the build exited with %d\n%s", code, &build.stderr)

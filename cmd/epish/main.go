@@ -4,12 +4,12 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"epish/internal/repl"
+	"epish/internal/safetext"
 	"epish/luabind"
 )
 
@@ -56,4 +56,7 @@ func showError(prefix string, err error) {
 }
 
 // notef writes a line to standard error, which takes all but results.
-func notef(format string, args ...any) { fmt.Fprintf(os.Stderr, format+"\n", args...) }
+func notef(format string, args ...any) { safetext.Sayf(os.Stderr, format, args...) }
+
+// sayf writes a line of results, which may quote users' text.
+func sayf(format string, args ...any) { safetext.Sayf(os.Stdout, format, args...) }

@@ -36,7 +36,7 @@ func (a *app) reportMerger(m *runlog.Merger) error {
 		notef("ignored %s, merged already", runlog.NameNumbers("shard", m.Repeated))
 	}
 	completed, planned := runlog.CountReplicates(m.Runs)
-	fmt.Printf("%s has %d of %d replicates of %s, in %s\n", a.database, completed, planned, m.Job.File, runlog.NameRuns(m.Runs))
+	sayf("%s has %d of %d replicates of %s, in %s", a.database, completed, planned, m.Job.File, runlog.NameRuns(m.Runs))
 	var faults []string
 	if len(m.Missing) > 0 {
 		faults = append(faults, fmt.Sprintf("missing: %s of %d", runlog.NameNumbers("shard", m.Missing), m.Job.Shards))

@@ -111,7 +111,7 @@ func TestASignalKeepsTheFinishedReplicates(t *testing.T) {
 		f.awaitReplicates(database)
 		f.await("three replicates", func() bool { return f.query(database, "select status, completed from runs") == "running,3" })
 		f.check(p.Process.Signal(signal))
-		if code := p.exitCode(); code != exitInterrupted || p.stdout.Len() > 0 || !strings.Contains(p.stderr.String(), "kept 3 of 10 replicates in run 1") {
+		if code := p.exitCode(); code != exitInterrupted || p.stdout.String() != "" || !strings.Contains(p.stderr.String(), "kept 3 of 10 replicates in run 1") {
 			t.Errorf("after %v it exited with %d and wrote %s%s", signal, code, &p.stdout, &p.stderr)
 		}
 		if got := f.query(database, "select status, count(*) from runs join replicates using (run)"); got != "interrupted,3" {

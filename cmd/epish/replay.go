@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -37,7 +36,7 @@ whatever Lua can. Read a stranger's with epish show RUN --script first.`,
 				return err
 			}
 			if run.Version != version.String() {
-				fmt.Printf("The version differs: run %d was made by epish %s, and this is %s.\n", number, run.Version, version.String())
+				sayf("The version differs: run %d was made by epish %s, and this is %s.", number, run.Version, version.String())
 			}
 			verdict, err := experiment.Replay(ctx, run, a.jobOptions(&flags), executeStored)
 			if err != nil {
@@ -71,11 +70,11 @@ func executeStored(ctx context.Context, job *experiment.Job, code experiment.Cod
 func reportVerdict(run *runlog.Run, verdict *experiment.Verdict) error {
 	switch {
 	case len(verdict.Inputs) > 0:
-		fmt.Printf("Run %d cannot be repeated: %s.\n", run.Number, strings.Join(verdict.Inputs, "; "))
+		sayf("Run %d cannot be repeated: %s.", run.Number, strings.Join(verdict.Inputs, "; "))
 	case verdict.Difference != "":
-		fmt.Printf("Run %d differs, first in %s.\n", run.Number, verdict.Difference)
+		sayf("Run %d differs, first in %s.", run.Number, verdict.Difference)
 	default:
-		fmt.Printf("Run %d is identical in all %d of its replicates.\n", run.Number, run.Completed)
+		sayf("Run %d is identical in all %d of its replicates.", run.Number, run.Completed)
 		return nil
 	}
 	return errors.New("the replay failed")

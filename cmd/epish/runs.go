@@ -2,12 +2,13 @@ package main
 
 import (
 	"context"
-	"os"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"epish/internal/report"
 	"epish/internal/runlog"
+	"epish/internal/tabular"
 )
 
 func (a *app) runsCommand() *cobra.Command {
@@ -18,9 +19,10 @@ func (a *app) runsCommand() *cobra.Command {
 		Args:              takes(0, 0),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	format := declareFormat(command)
+	format := tabular.Table
+	declareFormat(command, &format, tabular.Formats)
 	command.RunE = a.workOnLog(func(ctx context.Context, log *runlog.Log, _ []string) error {
-		return report.Runs(ctx, log, os.Stdout, *format)
+		return printFrom(log, format.Raw, func(out io.Writer) error { return report.Runs(ctx, log, out, format) })
 	})
 	return command
 }

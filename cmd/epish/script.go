@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"epish/internal/experiment"
 	"epish/luabind"
@@ -37,7 +36,7 @@ func (f *scriptFlags) declareResources(command *cobra.Command) {
 	const mostWorkers = 4096
 	flags := command.Flags()
 	flags.Var(countFlag(&f.Workers, mostWorkers), "workers", "how many replicates run at once (default one for each core)")
-	flags.Var(parsed("SIZE", f.setMemoryLimit), "max-memory", "the most that Lua's data may take, such as 500MB or 8GB (default 2GB)")
+	flags.Var(parsed("SIZE", f.setMemoryLimit), "max-memory", "the most that Lua's data may take, such as 500MB or 8GB (default 2GB, or less where memory is short)")
 }
 
 func (f *scriptFlags) setArgument(text string) error {
@@ -81,7 +80,7 @@ func (f *scriptFlags) setMemoryLimit(text string) error {
 func (a *app) jobOptions(flags *scriptFlags) experiment.Options {
 	options := flags.Options
 	options.Database, options.Notes = a.database, os.Stderr
-	options.ShowProgress = term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"
+	options.ShowProgress = onTerminal(os.Stderr) && os.Getenv("TERM") != "dumb"
 	return options
 }
 

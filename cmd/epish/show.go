@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
 	"epish/internal/report"
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 )
 
 func (a *app) showCommand() *cobra.Command {
@@ -33,9 +35,13 @@ on. Without a number it shows the newest run.`,
 				describe = report.Script
 			}
 			text, err := describe(ctx, run)
-			if err == nil {
-				_, err = fmt.Print(text)
+			if err != nil {
+				return err
 			}
+			if !script || onTerminal(os.Stdout) {
+				text = safetext.Lines(safetext.UTF8(text))
+			}
+			_, err = fmt.Print(text)
 			return err
 		}),
 	}

@@ -9,6 +9,7 @@ import (
 
 	"epish/internal/report"
 	"epish/internal/runlog"
+	"epish/internal/tabular"
 )
 
 func (a *app) sqlCommand() *cobra.Command {
@@ -26,7 +27,8 @@ exp, pow, floor, ceil, stddev, median and quantile.`,
 		Args:              takes(1, 1),
 		ValidArgsFunction: cobra.NoFileCompletions,
 	}
-	format := declareFormat(command)
+	format := tabular.Table
+	declareFormat(command, &format, tabular.Formats)
 	command.Flags().BoolVar(&write, "write", false, "allow statements that change the log")
 	command.RunE = a.workOnLog(func(ctx context.Context, log *runlog.Log, args []string) error {
 		query := args[0]
@@ -37,10 +39,12 @@ exp, pow, floor, ceil, stddev, median and quantile.`,
 			}
 			query = string(text)
 		}
-		if write {
-			return report.Rows(os.Stdout, *format, func(sink runlog.Sink) error { return log.Exec(ctx, sink, query) })
-		}
-		return report.Query(ctx, log, os.Stdout, *format, query)
+		return printFrom(log, format.Raw, func(out io.Writer) error {
+			if write {
+				return report.Rows(out, format, func(sink runlog.Sink) error { return log.Exec(ctx, sink, query) })
+			}
+			return report.Query(ctx, log, out, format, query)
+		})
 	})
 	return command
 }

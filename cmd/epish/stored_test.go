@@ -29,7 +29,7 @@ func TestStoredLogsKeepOpening(t *testing.T) {
 				f.check(err)
 				columns, _, _ := strings.Cut(string(want), "\n")
 				query := "select " + columns + " from " + strings.TrimSuffix(filepath.Base(table), ".csv")
-				if got := f.epish("export", "--db", "stored.db", "--query", query); got != string(want) {
+				if got := f.epish("export", "--db", "stored.db", "--raw", "--query", query); got != string(want) {
 					f.Errorf("%s gives\n%.800s\nwant\n%.800s", query, got, want)
 				}
 			}

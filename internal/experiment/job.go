@@ -3,7 +3,6 @@ package experiment
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"os"
 	"runtime"
@@ -11,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 	"epish/internal/version"
 )
 
@@ -142,5 +142,5 @@ func (j *Job) Close() error {
 func (j *Job) notef(format string, args ...any) {
 	j.noteLock.Lock()
 	defer j.noteLock.Unlock()
-	fmt.Fprintf(j.options.Notes, format+"\n", args...)
+	safetext.Sayf(j.options.Notes, format, args...)
 }

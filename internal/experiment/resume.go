@@ -52,7 +52,8 @@ func (j *Job) continueFrom(job *runlog.Job) error {
 		return fmt.Errorf("cannot resume: %s was run by epish %s and this is %s, which may draw differently; use that version, or %s",
 			job.File, job.Version, j.record.Version, afresh)
 	}
-	j.resumed, j.record.Number = job, job.Number
+	j.resumed = job
+	j.record.Continue(job)
 	j.seeds.script, j.seeds.given, j.seeds.drawn = job.Seed, job.SeedGiven, false
 	return nil
 }

@@ -92,7 +92,7 @@ func (j *Job) CancelEntry() {
 }
 
 // NoteInput records the hash of a data file that the script reads. A file that
-// cannot be read is left for the script to complain of.
+// cannot be read is left for the script to complain of, and the log is no input.
 func (j *Job) NoteInput(path string) {
 	info, err := os.Stat(path)
 	if err != nil || info.IsDir() {
@@ -101,7 +101,7 @@ func (j *Job) NoteInput(path string) {
 	s := &j.sources
 	s.lock.Lock()
 	defer s.lock.Unlock()
-	if isNew(&s.hashed, fileVersion{path, info.Size(), info.ModTime()}) {
+	if isNew(&s.hashed, fileVersion{path, info.Size(), info.ModTime()}) && !runlog.IsPartOf(j.options.Database, path) {
 		if hash, err := hashFile(path); err == nil {
 			s.list = append(s.list, runlog.Source{Kind: runlog.Input, Path: path, Hash: hash})
 		}

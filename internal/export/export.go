@@ -13,6 +13,7 @@ import (
 
 	"epish/internal/report"
 	"epish/internal/runlog"
+	"epish/internal/tabular"
 )
 
 // Formats lists the formats, each of which is also the ending of its files.
@@ -44,21 +45,13 @@ type Selection struct {
 // tables get a column for each parameter.
 func Select(ctx context.Context, log *runlog.Log, spans []runlog.Span, params bool) (Selection, error) {
 	s := Selection{condition: "true"}
-	var conditions []string
-	for _, span := range spans {
-		condition := fmt.Sprintf("run BETWEEN %d AND %d", span.First, span.Last)
-		var found runlog.Table
-		if err := log.Query(ctx, &found, "SELECT 1 FROM runs WHERE "+condition+" LIMIT 1"); err != nil {
+	if spans != nil {
+		numbers, err := log.Numbers(ctx, spans)
+		if err != nil {
 			return s, err
 		}
-		if len(found.Rows) == 0 {
-			_, err := log.Run(ctx, span.First) // which says what there is
-			return s, err
-		}
-		conditions = append(conditions, condition)
-	}
-	if conditions != nil {
-		s.condition = strings.Join(conditions, " OR ")
+		// A list, because SQLite refuses over a thousand conditions.
+		s.condition = "run IN (" + strings.ReplaceAll(strings.Trim(fmt.Sprint(numbers), "[]"), " ", ",") + ")"
 	}
 	if !params {
 		return s, nil
@@ -95,16 +88,16 @@ func (s Selection) Table(ctx context.Context, log *runlog.Log, table string) (Qu
 }
 
 // Write writes the result of a query in one of Formats.
-func Write(ctx context.Context, log *runlog.Log, out io.Writer, format string, query Query) error {
+func Write(ctx context.Context, log *runlog.Log, out io.Writer, format tabular.Format, query Query) error {
 	produce := func(sink runlog.Sink) error { return log.Query(ctx, sink, query.Text, query.Args...) }
-	if format == "parquet" {
+	if format.Name == "parquet" {
 		return writeParquet(out, produce)
 	}
 	return report.Rows(out, format, produce)
 }
 
 // WriteFile is Write to a file, which appears only once it is whole.
-func WriteFile(ctx context.Context, log *runlog.Log, path, format string, query Query) error {
+func WriteFile(ctx context.Context, log *runlog.Log, path string, format tabular.Format, query Query) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}

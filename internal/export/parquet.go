@@ -54,8 +54,10 @@ type survey struct {
 }
 
 func (s *survey) Header(columns []string) error {
-	s.names, s.types = columns, make([]columnType, len(columns))
-	return tabular.Distinct(columns)
+	for _, column := range columns {
+		s.names, s.types = append(s.names, tabular.Text(column)), append(s.types, nothing)
+	}
+	return tabular.Distinct(s.names)
 }
 
 func (s *survey) Row(values []any) error {

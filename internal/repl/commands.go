@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"epish/internal/complete"
+	"epish/internal/safetext"
 	"epish/internal/spell"
 )
 
@@ -126,6 +127,6 @@ func (s *session) save(_ context.Context, path string) error {
 	if err := os.WriteFile(path, []byte(strings.Join(s.transcript, "\n")+"\n"), 0o666); err != nil {
 		return err
 	}
-	fmt.Fprintf(os.Stderr, "wrote %s\n", path)
+	safetext.Sayf(os.Stderr, "wrote %s", path)
 	return nil
 }

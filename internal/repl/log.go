@@ -36,11 +36,11 @@ func LogCommands(open func(context.Context) (*runlog.Log, error)) []Command {
 	return []Command{
 		{Name: ".sql", Argument: "QUERY", Help: "query the run log", Words: names,
 			Run: onLog(func(ctx context.Context, log *runlog.Log, query string) error {
-				return report.Query(ctx, log, os.Stdout, "table", query)
+				return report.Query(ctx, log, os.Stdout, tabular.Table, query)
 			})},
 		{Name: ".runs", Help: "list the runs; epi.result(3) brings back run 3",
 			Run: onLog(func(ctx context.Context, log *runlog.Log, _ string) error {
-				return report.Runs(ctx, log, os.Stdout, "table")
+				return report.Runs(ctx, log, os.Stdout, tabular.Table)
 			})},
 		{Name: ".schema", Argument: "[TABLE]", Help: "list the log's tables and their columns",
 			Words: func() []string { return runlog.PublicTables }, Run: onLog(printSchema)},

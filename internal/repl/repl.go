@@ -16,6 +16,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"epish/internal/safetext"
 )
 
 // Interpreter is the language behind the prompt.
@@ -170,7 +172,7 @@ func (s *session) loop(ctx context.Context) error {
 		}
 	}
 	if s.interactive {
-		fmt.Fprintln(os.Stderr, s.Banner)
+		safetext.Sayf(os.Stderr, "%s", s.Banner)
 	}
 	for ctx.Err() == nil {
 		entry, err := s.readEntry()

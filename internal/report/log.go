@@ -8,16 +8,17 @@ import (
 	"strings"
 
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 	"epish/internal/tabular"
 )
 
-// Query writes the result of a read-only query in one of tabular.Formats.
-func Query(ctx context.Context, log *runlog.Log, out io.Writer, format, query string, args ...any) error {
+// Query writes the result of a read-only query.
+func Query(ctx context.Context, log *runlog.Log, out io.Writer, format tabular.Format, query string, args ...any) error {
 	return Rows(out, format, func(sink runlog.Sink) error { return log.Query(ctx, sink, query, args...) })
 }
 
-// Rows writes what produce gives its sink in one of tabular.Formats.
-func Rows(out io.Writer, format string, produce func(runlog.Sink) error) error {
+// Rows writes what produce gives its sink.
+func Rows(out io.Writer, format tabular.Format, produce func(runlog.Sink) error) error {
 	writer, err := tabular.New(out, format)
 	if err != nil {
 		return err
@@ -28,8 +29,8 @@ func Rows(out io.Writer, format string, produce func(runlog.Sink) error) error {
 	return writer.Close()
 }
 
-// Runs lists the runs of a log in one of tabular.Formats.
-func Runs(ctx context.Context, log *runlog.Log, out io.Writer, format string) error {
+// Runs lists the runs of a log.
+func Runs(ctx context.Context, log *runlog.Log, out io.Writer, format tabular.Format) error {
 	return Query(ctx, log, out, format, `
 		SELECT run, name, sweep,
 		       (SELECT group_concat(p.name || '=' || iif(type = 'number', format('%.14g', value), value), ' ' ORDER BY position)
@@ -76,7 +77,7 @@ func Script(ctx context.Context, run *runlog.Run) (string, error) {
 	var code strings.Builder
 	for _, source := range job.Sources {
 		if source.Kind == runlog.Script || source.Kind == runlog.Entry {
-			code.WriteString(strings.TrimSuffix(source.Text, "\n") + "\n")
+			code.WriteString(strings.TrimSuffix(safetext.FromUTF16(source.Text), "\n") + "\n")
 		}
 	}
 	return code.String(), nil

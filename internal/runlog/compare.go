@@ -50,7 +50,8 @@ func (r *Run) differenceIn(ctx context.Context, other *Run, table resultTable) (
 			return "the number of rows in " + table.name, nil
 		}
 		for i := 1; i < len(columns); i++ {
-			if !reflect.DeepEqual(a.values[i], b.values[i]) {
+			// An earlier release may have left text in another encoding.
+			if !reflect.DeepEqual(r.log.originals.convertValue(a.values[i]), b.values[i]) {
 				return fmt.Sprintf("%s.%s of replicate %v: %.60v before, %.60v now", table.name, columns[i], a.values[1],
 					fmt.Sprint(a.values[i]), fmt.Sprint(b.values[i])), nil
 			}

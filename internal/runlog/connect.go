@@ -18,10 +18,12 @@ import (
 	_ "epish/internal/runlog/ownlocks" // keeps a script's files from undoing the log's locks
 )
 
-// connection remembers whether it has prepared a recursive query.
 type connection struct {
 	*sqlite3.SQLiteConn
+	// recursive says that a recursive query has been prepared.
 	recursive atomic.Bool
+	// originals converts what an inserter writes.
+	originals *originals
 }
 
 type connector struct {
@@ -52,16 +54,15 @@ func fileURI(path, options string) string {
 // of the waiting, says so and can be interrupted.
 const usualOptions = "_busy_timeout=1000&_mutex=no"
 
-func openWriter(path string) *sql.DB {
-	db := sql.OpenDB(connector{func() string { return fileURI(path, usualOptions) }, prepareWriter})
+func openWriter(path string, converted *originals) *sql.DB {
+	db := sql.OpenDB(connector{func() string { return fileURI(path, usualOptions) }, func(conn *connection) error {
+		conn.originals = converted
+		// A new log gets large pages, which take fewer system calls to write.
+		_, err := conn.Exec("PRAGMA page_size = 16384", nil)
+		return err
+	}})
 	db.SetMaxOpenConns(1)
 	return db
-}
-
-// prepareWriter gives a new log large pages, which take fewer system calls to write.
-func prepareWriter(conn *connection) error {
-	_, err := conn.Exec("PRAGMA page_size = 16384", nil)
-	return err
 }
 
 // readerURI avoids mode=ro, with which SQLite can neither recover from a crash

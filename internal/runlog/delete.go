@@ -38,7 +38,11 @@ func (l *Log) Delete(ctx context.Context, spans ...Span) (deleted []int, err err
 				tx.exec("DELETE FROM "+table+" WHERE run BETWEEN ? AND ?", span.First, span.Last)
 			}
 		}
-		for _, table := range []string{"jobs", "sources", "merged_shards"} {
+		tables = []string{"jobs", "sources", "merged_shards"}
+		if tx.scan(hasOriginals, nil, new(int)) {
+			tables = append(tables, "originals")
+		}
+		for _, table := range tables {
 			tx.exec("DELETE FROM " + table + " WHERE job NOT IN (SELECT job FROM run_records)")
 		}
 		tx.exec("DELETE FROM texts WHERE sha256 NOT IN (SELECT sha256 FROM sources)")

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"golang.org/x/sys/unix"
 )
@@ -51,17 +52,12 @@ func locate(name string) (location, error) {
 	return "", fmt.Errorf("cannot keep a run log at %s: its links go round in a circle", name)
 }
 
-// Files returns the absolute paths of the log called name, and of the side files that it may have.
-func Files(name string) []string {
-	at, err := locate(name)
-	if err != nil {
-		return nil
-	}
-	files := []string{string(at)}
-	for _, side := range sideFiles {
-		files = append(files, string(at)+side)
-	}
-	return files
+// IsPartOf reports whether a path leads to the log called name, or to one of its side files.
+func IsPartOf(name, path string) bool {
+	log, logErr := locate(name)
+	file, fileErr := locate(path)
+	side, beside := strings.CutPrefix(string(file), string(log))
+	return logErr == nil && fileErr == nil && beside && (side == "" || slices.Contains(sideFiles, side))
 }
 
 func (at location) folder() string { return filepath.Dir(string(at)) }

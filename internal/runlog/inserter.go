@@ -72,6 +72,10 @@ func (in *inserter) prepare() (statement driver.Stmt) {
 // values in one call into C; Exec would make a call for each.
 func (in *inserter) flush(statement driver.Stmt) {
 	if in.err == nil {
+		converted := in.conn.(*connection).originals
+		for i := range in.used {
+			in.values[i].Value = converted.convertValue(in.values[i].Value)
+		}
 		var rows driver.Rows
 		rows, in.err = statement.(driver.StmtQueryContext).QueryContext(context.Background(), in.values[:in.used])
 		if in.err == nil {

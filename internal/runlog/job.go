@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"epish/internal/safetext"
 )
 
 // Job is the provenance of the runs of one script or one session at the prompt.
@@ -27,7 +29,8 @@ type Job struct {
 	Finished bool
 	Sources  []Source
 
-	saved int // how many of Sources are known to be in the log
+	saved     int        // how many of Sources are known to be in the log
+	originals *originals // nil unless the job was read from a log
 }
 
 // Arguments holds what --set gave.
@@ -66,6 +69,9 @@ const (
 	Entry  SourceKind = "entry"
 	Input  SourceKind = "input"
 )
+
+// Continue makes j the same job as an earlier one in its log.
+func (j *Job) Continue(earlier *Job) { j.Number, j.originals = earlier.Number, earlier.originals }
 
 // Script returns the source that the job ran, or the zero Source at the prompt.
 func (j *Job) Script() Source {
@@ -107,10 +113,15 @@ func lacking(sources, others []Source) []Source {
 // many sources the log holds for it, leaving job as it is in case of a rollback.
 func (t *tx) saveJob(job *Job) (number int64, sources int) {
 	number, saved := job.Number, job.saved
+	t.originals.adopt(job)
 	if !t.scan("SELECT job FROM jobs WHERE job = ?", []any{number}, &number) {
 		saved = 0 // the job is new, or all its runs have been deleted
+		arguments := Arguments{}
+		for name, value := range job.Arguments {
+			arguments[t.originals.convert(name)] = t.originals.convert(value)
+		}
 		t.scan("INSERT INTO jobs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, 0) RETURNING job",
-			[]any{orNull(number), orNull(job.File), job.Directory, toJSON(job.Arguments), job.Seed, job.SeedGiven,
+			[]any{orNull(number), orNull(job.File), job.Directory, toJSON(arguments), job.Seed, job.SeedGiven,
 				job.Version, job.Shard, job.Shards}, &number)
 	}
 	t.scan("SELECT coalesce(max(position), 0) FROM sources WHERE job = ?", []any{number}, &sources)
@@ -121,7 +132,7 @@ func (t *tx) saveJob(job *Job) (number int64, sources int) {
 		sources += int(t.exec("INSERT OR IGNORE INTO sources VALUES (?, ?, ?, ?, ?)",
 			number, sources+1, source.Kind, source.Path, source.Hash))
 		if source.Kind != Input {
-			t.exec("INSERT OR IGNORE INTO texts VALUES (?, ?)", source.Hash, source.Text)
+			t.exec("INSERT OR IGNORE INTO texts VALUES (?, ?)", source.Hash, t.originals.add(safetext.FromUTF16(source.Text), source.Text))
 		}
 	}
 	return number, sources
@@ -133,6 +144,7 @@ func (l *Log) writeFor(ctx context.Context, job *Job, change func(tx *tx, job in
 	err := l.write(ctx, func(tx *tx) error {
 		var sources int
 		number, sources = tx.saveJob(job)
+		defer tx.saveOriginals(number)
 		return change(tx, number, sources)
 	})
 	if err == nil {
@@ -173,12 +185,12 @@ func (r *Run) Job(ctx context.Context) (*Job, error) {
 	}
 	job := jobs[0]
 	job.Sources = job.Sources[:min(r.sources, len(job.Sources))]
-	return job, r.log.readTexts(ctx, job.Sources)
+	return job, r.log.readTexts(ctx, job)
 }
 
-func (l *Log) readTexts(ctx context.Context, sources []Source) error {
-	for i := range sources {
-		source := &sources[i]
+func (l *Log) readTexts(ctx context.Context, job *Job) error {
+	for i := range job.Sources {
+		source := &job.Sources[i]
 		if source.Kind == Input {
 			continue
 		}
@@ -188,6 +200,7 @@ func (l *Log) readTexts(ctx context.Context, sources []Source) error {
 		if err != nil {
 			return fmt.Errorf("reading the text of %s from %s: %w", source.Path, l.name, err)
 		}
+		job.originals.restore(&source.Text)
 	}
 	return nil
 }
@@ -218,5 +231,11 @@ func (l *Log) jobsWhere(ctx context.Context, condition string, args ...any) ([]*
 			}
 			return nil
 		})
+	for _, job := range jobs {
+		if err == nil {
+			job.originals, err = l.readOriginals(ctx, job.Number)
+			job.restore()
+		}
+	}
 	return jobs, err
 }

@@ -24,12 +24,13 @@ var migrations = []string{schema}
 
 // Log is an open run log. Its methods may be called from several goroutines.
 type Log struct {
-	name   string // as the user gave it
-	at     location
-	file   os.FileInfo // nil until the log is ready
-	reader *sql.DB
-	writer *sql.DB
-	notef  func(format string, args ...any)
+	name      string // as the user gave it
+	at        location
+	file      os.FileInfo // nil until the log is ready
+	reader    *sql.DB
+	writer    *sql.DB
+	originals originals
+	notef     func(format string, args ...any)
 	// noLocks says that the file system has none, so the log can only be read.
 	noLocks bool
 }
@@ -46,6 +47,9 @@ const (
 	// NeverWAL is Rollback for a log that exists too.
 	NeverWAL
 )
+
+// onNetwork is a variable for tests, which cannot mount a file system.
+var onNetwork = isOnNetwork
 
 type notesKey struct{}
 
@@ -94,7 +98,8 @@ func connect(ctx context.Context, name string) (log *Log, empty bool, err error)
 		return nil, false, err
 	}
 	at.clearObstacles()
-	log = &Log{name: name, at: at, writer: openWriter(string(at)), notef: func(string, ...any) {}}
+	log = &Log{name: name, at: at, notef: func(string, ...any) {}}
+	log.writer = openWriter(string(at), &log.originals)
 	log.reader = sql.OpenDB(connector{log.readerURI, restrictToReading})
 	if at.isOnlyRead() {
 		log.reader.SetMaxIdleConns(0) // a bare reader would never see later runs

@@ -43,7 +43,7 @@ func TestALogLeavesWALWhereThatCannotWork(t *testing.T) {
 func TestOtherFilesAreRefusedUntouched(t *testing.T) {
 	database := func(statements string) func(string) {
 		return func(path string) {
-			db := openWriter(path)
+			db := openWriter(path, nil)
 			_, err := db.Exec(statements)
 			check(t, err)
 			check(t, db.Close())
@@ -129,7 +129,7 @@ func TestAWriteIsWholeOrNothing(t *testing.T) {
 
 func TestAnInterruptionEndsTheWaitForALock(t *testing.T) {
 	log := newLog(t)
-	other := openWriter(string(log.at))
+	other := openWriter(string(log.at), nil)
 	defer other.Close()
 	_, err := other.Exec("begin immediate")
 	check(t, err)
@@ -221,4 +221,32 @@ func TestNamesKeepTheirSpelling(t *testing.T) {
 			t.Errorf("%q is stored as %#v, want %#v", name, got, want)
 		}
 	}
+}
+
+func TestALogOnANetworkIsSeenThroughLinks(t *testing.T) {
+	local, remote := t.TempDir(), t.TempDir()
+	remote, err := filepath.EvalSymlinks(remote)
+	check(t, err)
+	defer func(usual func(string) bool) { onNetwork = usual }(onNetwork)
+	onNetwork = func(folder string) bool { return strings.HasPrefix(folder, remote) }
+	check(t, os.Mkdir(filepath.Join(remote, "inner"), 0o777))
+	t.Chdir(local)
+	for link, target := range map[string]string{"file.db": filepath.Join(remote, "a.db"), "folder": filepath.Join(remote, "inner"), "twice.db": "folder/b.db"} {
+		check(t, os.Symlink(target, link))
+	}
+	for name, want := range map[string]bool{"file.db": false, "twice.db": false, "folder/c.db": false, "folder/../d.db": false, "local.db": true} {
+		if got := createAt(t, name).at.usesWAL(); got != want {
+			t.Errorf("that %s uses WAL is %t", name, got)
+		}
+	}
+}
+
+func TestALogThatIsMovedInUseSaysSo(t *testing.T) {
+	log := newLog(t)
+	addRun(t, log, 0, ending(3))
+	moved := filepath.Join(t.TempDir(), "moved.db")
+	check(t, os.Rename(string(log.at), moved))
+	_, err := log.Begin(t.Context(), &Job{}, []Spec{{Ordinal: 1}})
+	wantError(t, err, "was deleted, moved or replaced")
+	wantRows(t, createAt(t, moved), "select count(*) from outcomes", "[[2]]")
 }

@@ -98,7 +98,7 @@ func readParts(ctx context.Context, file string) ([]part, error) {
 			continue
 		}
 		runs, err := log.runsWhere(ctx, "job = ?", job.Number)
-		if err = errors.Join(err, log.readTexts(ctx, job.Sources)); err != nil {
+		if err = errors.Join(err, log.readTexts(ctx, job)); err != nil {
 			return nil, err
 		}
 		parts = append(parts, part{file, log.attachedURI(), job, runs})
@@ -175,7 +175,7 @@ func (l *Log) mergeGroup(ctx context.Context, group []part) (*Merger, error) {
 	}
 	merger := &Merger{Job: &job}
 	for _, p := range group {
-		job.Sources, job.saved = p.job.Sources, 0
+		job.Sources, job.saved, job.originals = p.job.Sources, 0, p.job.originals
 		news, err := l.mergePart(ctx, &job, p)
 		if err != nil {
 			return nil, err

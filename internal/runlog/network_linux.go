@@ -22,7 +22,7 @@ var networkFileSystems = map[uint32]string{
 	0x65735546: "FUSE, as GlusterFS and SSHFS use",
 }
 
-func onNetwork(folder string) bool {
+func isOnNetwork(folder string) bool {
 	var stat syscall.Statfs_t
 	return syscall.Statfs(folder, &stat) == nil && networkFileSystems[uint32(stat.Type)] != ""
 }

@@ -2,5 +2,5 @@
 
 package runlog
 
-// onNetwork cannot tell on this system, where EPISH_NO_WAL must say so.
-func onNetwork(string) bool { return false }
+// isOnNetwork cannot tell on this system, where EPISH_NO_WAL must say so.
+func isOnNetwork(string) bool { return false }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"epish/internal/safetext"
+
 	"errors"
 	"fmt"
 	"regexp"
@@ -46,6 +48,9 @@ func (l *Log) Query(ctx context.Context, sink Sink, query string, args ...any) e
 	query, statements := trimStatements(query)
 	if statements != 1 {
 		return fmt.Errorf("the query has %d statements; give one", statements)
+	}
+	if l.originals.inUse.Load() {
+		query, args, sink = safetext.UTF8(query), l.originals.convertValues(args), restoringSink{sink, &l.originals}
 	}
 	bound := make([]driver.NamedValue, len(args))
 	for i, arg := range args {

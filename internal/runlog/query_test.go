@@ -5,6 +5,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"reflect"
 	"testing"
 	"time"
 )
@@ -85,4 +86,57 @@ func TestExecWrites(t *testing.T) {
 	wantError(t, log.Exec(t.Context(), new(Table), "begin; insert into notes values (3)"), "rolled back")
 	wantError(t, log.Exec(t.Context(), new(Table), "insert into absent values (1); insert into notes values (4)"), "no such table")
 	wantRows(t, log, "select x from notes", "[[2]]")
+}
+
+func TestDeclaredTypesChangeNoValue(t *testing.T) {
+	log := newLog(t)
+	var returned Table
+	check(t, log.Exec(t.Context(), &returned, `create table cases (onset date, seen DATETIME, sent timestamp, ill boolean);
+		insert into cases values ('03/04/2020', '2020-04-03T10:00:00Z', 1585908000, 2), ('2020-04-03', 'soon', 1.5, 0);
+		select * from cases`))
+	want := [][]any{{"03/04/2020", "2020-04-03T10:00:00Z", int64(1585908000), int64(2)}, {"2020-04-03", "soon", 1.5, int64(0)}}
+	for _, got := range [][][]any{returned.Rows, rowsOf(t, log, "select * from cases")} {
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("the rows are %#v", got)
+		}
+	}
+}
+
+const endless = "with recursive n(i) as (select 1 union all select i + 1 from n) "
+
+func TestEndlessQueriesAreRefused(t *testing.T) {
+	t.Setenv(secondsVariable, "0.05")
+	log := newLog(t)
+	check(t, log.Exec(t.Context(), new(Table), "create view forever as "+endless+"select i from n"))
+	for _, query := range []string{
+		endless + "select * from n", endless + "select count(*) from n", endless + "select median(i) from n",
+		endless + "select i from n order by -i", "select max(i) from forever",
+		"with n(s) as (select '' union select s || 'x' from n) select count(*) from n",
+	} {
+		wantError(t, log.Query(t.Context(), new(Table), query), "its limit of 0.05 s")
+	}
+	wantError(t, log.Exec(t.Context(), new(Table), "select 1; create table t as select * from forever"), "its limit of 0.05 s")
+	wantRows(t, log, "select count(*) from sqlite_schema where name = 't'", "[[0]]")
+	wantError(t, log.Query(t.Context(), new(Table), "select zeroblob(2e9)"), "would pass the limit of")
+
+	t.Setenv(secondsVariable, "long")
+	wantError(t, log.Query(t.Context(), new(Table), "select max(i) from forever"), `is "long"`)
+}
+
+// slowSink takes longer over its header than a recursive query may.
+type slowSink struct{ Table }
+
+func (s *slowSink) Header(columns []string) error {
+	time.Sleep(800 * time.Millisecond)
+	return s.Table.Header(columns)
+}
+
+func TestOnlyRecursionItselfIsTimed(t *testing.T) {
+	log := newLog(t)
+	t.Setenv(secondsVariable, "0.5")
+	check(t, log.Query(t.Context(), new(slowSink), endless+"select * from n limit 3"))
+
+	t.Setenv(secondsVariable, "0.001")
+	check(t, log.Exec(t.Context(), new(Table), "create table ten as values (0), (1), (2), (3), (4), (5), (6), (7), (8), (9)"))
+	wantRows(t, log, "select sum(g.column1) from ten a, ten b, ten c, ten d, ten e, ten f, ten g", "[[45000000]]")
 }

@@ -152,6 +152,25 @@ func (l *Log) oneRun(ctx context.Context, what, condition string, args ...any) (
 // Runs returns every run, oldest first.
 func (l *Log) Runs(ctx context.Context) ([]*Run, error) { return l.runsWhere(ctx, "true") }
 
+// Numbers returns the runs in spans, each of which must have one.
+func (l *Log) Numbers(ctx context.Context, spans []Span) (numbers []int, err error) {
+	for _, span := range spans {
+		var run int
+		before := len(numbers)
+		err := l.eachRow(ctx, "SELECT run FROM run_records WHERE run BETWEEN ? AND ?", []any{span.First, span.Last}, []any{&run}, func() error {
+			numbers = append(numbers, run)
+			return nil
+		})
+		if err == nil && len(numbers) == before {
+			_, err = l.Run(ctx, span.First) // which says what there is
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return numbers, nil
+}
+
 // Siblings returns the runs of the sweep or comparison that r is part of, r included.
 func (r *Run) Siblings(ctx context.Context) ([]*Run, error) {
 	siblings, err := r.log.runsWhere(ctx, "batch = ?", r.Batch)
@@ -163,6 +182,7 @@ func (r *Run) Siblings(ctx context.Context) ([]*Run, error) {
 
 // JobRuns returns the runs that the log has of a job's, from one ordinal to another.
 func (l *Log) JobRuns(ctx context.Context, job *Job, first, last int) ([]*Run, error) {
+	l.originals.adopt(job)
 	return l.runsWhere(ctx, "job = ? AND ordinal BETWEEN ? AND ?", job.Number, first, last)
 }
 
@@ -184,7 +204,11 @@ func (l *Log) runsWhere(ctx context.Context, condition string, args ...any) ([]*
 		func() error {
 			run := r
 			runs, byNumber[run.Number] = append(runs, &run), &run
-			return json.Unmarshal(states, &run.States)
+			err := json.Unmarshal(states, &run.States)
+			for i := range run.States {
+				l.originals.restore(&run.States[i])
+			}
+			return err
 		})
 	if err != nil {
 		return nil, err

@@ -14,8 +14,9 @@ const patience = 10 * time.Minute
 // tx is a write transaction. After its first error it does nothing more.
 // Its statements cannot be cancelled, so an interrupted run still logs its last replicates.
 type tx struct {
-	conn *sql.Conn
-	err  error
+	conn      *sql.Conn
+	originals *originals
+	err       error
 }
 
 // exec runs a statement and returns the number of rows that it changed.
@@ -24,7 +25,7 @@ func (t *tx) exec(statement string, args ...any) (changed int64) {
 		return 0
 	}
 	var result sql.Result
-	if result, t.err = t.conn.ExecContext(context.Background(), statement, args...); t.err == nil {
+	if result, t.err = t.conn.ExecContext(context.Background(), statement, t.originals.convertValues(args)...); t.err == nil {
 		changed, t.err = result.RowsAffected()
 	}
 	return changed
@@ -33,7 +34,7 @@ func (t *tx) exec(statement string, args ...any) (changed int64) {
 // each scans each row of a query into the same variables and calls visit.
 func (t *tx) each(query string, args, into []any, visit func()) {
 	if t.err == nil {
-		t.err = eachRow(context.Background(), t.conn, query, args, into, func() error {
+		t.err = eachRow(context.Background(), t.conn, query, t.originals.convertValues(args), into, func() error {
 			visit()
 			return nil
 		})
@@ -70,7 +71,7 @@ func (l *Log) write(ctx context.Context, change func(*tx) error) error {
 	if err := run("BEGIN EXCLUSIVE"); err != nil {
 		return l.explain(err)
 	}
-	t := &tx{conn: conn}
+	t := &tx{conn: conn, originals: &l.originals}
 	if err = change(t); t.err != nil {
 		err = t.err
 	}
@@ -137,6 +138,13 @@ func eachRow(ctx context.Context, db querier, query string, args, into []any, vi
 }
 
 func (l *Log) eachRow(ctx context.Context, query string, args, into []any, visit func() error) error {
+	if l.originals.inUse.Load() {
+		visitRestored := visit
+		args, visit = l.originals.convertValues(args), func() error {
+			l.originals.restoreValues(into...)
+			return visitRestored()
+		}
+	}
 	return l.explain(l.read(ctx, func() error { return eachRow(ctx, l.reader, query, args, into, visit) }))
 }
 

@@ -45,11 +45,15 @@ func (t *tx) enter(job int64, batch *int, spec *Spec, started string) (run int, 
 		}
 		return run, false, err
 	}
+	states := slices.Clone(spec.States)
+	for i, state := range states {
+		states[i] = t.originals.convert(state)
+	}
 	t.scan(`INSERT INTO run_records (job, ordinal, batch, kind, name, sweep, model, space, states, infection,
 		                             seed, replicates, tmax, fingerprint, status, started)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING run`,
 		[]any{job, spec.Ordinal, *batch, spec.Kind, orNull(spec.Name), orNull(spec.Sweep), orNull(spec.Model), spec.Space,
-			toJSON(spec.States), orNull(spec.Infection), spec.Seed, spec.Replicates, orNull(spec.TMax), spec.Fingerprint, Running, started}, &run)
+			toJSON(states), orNull(spec.Infection), spec.Seed, spec.Replicates, orNull(spec.TMax), spec.Fingerprint, Running, started}, &run)
 	if *batch == 0 {
 		*batch = run
 		t.exec("UPDATE run_records SET batch = run WHERE run = ?", run)

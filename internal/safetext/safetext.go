@@ -1,4 +1,5 @@
-// Package safetext keeps users' text from being run by a spreadsheet or a terminal.
+// Package safetext keeps users' text from being run by a spreadsheet or a terminal,
+// or refused by a program that wants UTF-8.
 package safetext
 
 import (

@@ -1,8 +1,10 @@
 package safetext
 
 import (
+	"io"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"unicode"
 
 	"pgregory.net/rapid"
@@ -43,4 +45,24 @@ func TestControlCharactersAreSpeltOut(t *testing.T) {
 			t.Fatalf("%q has a control character", line)
 		}
 	})
+}
+
+func TestAStreamMayBeCutAnywhere(t *testing.T) {
+	const text = "é\x1b[2J\r\n\u009b€"
+	var shown strings.Builder
+	w := NewWriter(&shown)
+	if _, err := io.Copy(w, iotest.OneByteReader(strings.NewReader(text))); err != nil || w.Close() != nil || shown.String() != Lines(text) {
+		t.Errorf("it gives %q, %v", shown.String(), err)
+	}
+}
+
+func TestOtherEncodingsBecomeUTF8(t *testing.T) {
+	for text, want := range map[string]string{
+		"": "", "é": "é", "Z\xfcrich \x80\x81": "Zürich €\u0081",
+		"\xff\xfe\xe9\x00": "é", "\xfe\xff\x00\xe9": "é", "a\x00\xe9\x00": "aé", "\x00a\x00\xe9": "aé",
+	} {
+		if got := UTF8(FromUTF16(text)); got != want {
+			t.Errorf("%q becomes %q, want %q", text, got, want)
+		}
+	}
 }

@@ -1,16 +1,24 @@
 package tabular
 
 import (
+	"bufio"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/mattn/go-runewidth"
+
+	"epish/internal/safetext"
 )
 
 // Align returns rows of cells as lines, with two spaces between columns.
 // Columns for which right is true are aligned to the right.
 func Align(rows [][]string, right func(column int) bool) string {
+	var text strings.Builder
+	_ = align(&text, rows, right) // a Builder takes everything
+	return text.String()
+}
+
+func align(out io.StringWriter, rows [][]string, right func(column int) bool) error {
 	var widths []int
 	for _, row := range rows {
 		for i, cell := range row {
@@ -20,7 +28,6 @@ func Align(rows [][]string, right func(column int) bool) string {
 			widths[i] = max(widths[i], runewidth.StringWidth(visible(cell)))
 		}
 	}
-	var text strings.Builder
 	for _, row := range rows {
 		cells := make([]string, len(row))
 		for i, cell := range row {
@@ -30,22 +37,24 @@ func Align(rows [][]string, right func(column int) bool) string {
 			}
 			cells[i] = fill(visible(cell), widths[i])
 		}
-		text.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n")
+		if _, err := out.WriteString(strings.TrimRight(strings.Join(cells, "  "), " ") + "\n"); err != nil {
+			return err
+		}
 	}
-	return text.String()
+	return nil
 }
 
 // Left is the alignment of a table of text.
 func Left(int) bool { return false }
 
+var toSpaces = strings.NewReplacer("\t", " ", "\n", " ", "\r", " ")
+
 // visible keeps a cell on one line and keeps it from steering the terminal.
 func visible(cell string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, cell)
+	if !strings.ContainsFunc(cell, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return cell // as nearly all are
+	}
+	return safetext.Line(toSpaces.Replace(safetext.UTF8(cell)))
 }
 
 type tableWriter struct {
@@ -74,18 +83,16 @@ func (w *tableWriter) Row(values []any) error {
 }
 
 func (w *tableWriter) Close() error {
-	text := Align(w.rows, func(column int) bool { return !w.hasText[column] })
-	if len(w.rows) == 2 && len(w.hasText) == 1 && w.hasText[0] {
-		text = visible(w.rows[0][0]) + "\n" + lines(w.rows[1][0]) // a lone text, such as a script
+	rows := w.rows
+	if len(rows) == 2 && len(w.hasText) == 1 && w.hasText[0] { // a lone text, such as a script
+		rows = rows[:1:1]
+		for line := range strings.Lines(w.rows[1][0]) {
+			rows = append(rows, []string{line})
+		}
 	}
-	_, err := io.WriteString(w.out, text)
-	return err
-}
-
-func lines(text string) string {
-	var shown strings.Builder
-	for line := range strings.Lines(text) {
-		shown.WriteString(visible(strings.TrimRight(line, "\r\n")) + "\n")
+	out := bufio.NewWriter(w.out)
+	if err := align(out, rows, func(column int) bool { return !w.hasText[column] }); err != nil {
+		return err
 	}
-	return shown.String()
+	return out.Flush()
 }

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 
+	"epish/internal/safetext"
 	"epish/internal/spell"
 )
 
@@ -26,24 +27,39 @@ type Writer interface {
 	Close() error
 }
 
-// New returns a Writer for one of Formats. CSV and JSON are written as they come.
-func New(out io.Writer, format string) (Writer, error) {
-	switch format {
+// Format says how rows are written.
+type Format struct {
+	// Name is one of Formats.
+	Name string
+	// Raw leaves the text in CSV as it is, though a spreadsheet may run it.
+	Raw bool
+}
+
+// Table is the Format for people to read.
+var Table = Format{Name: "table"}
+
+// New returns a Writer. CSV and JSON are written as they come.
+func New(out io.Writer, format Format) (Writer, error) {
+	switch format.Name {
 	case "table":
 		return &tableWriter{out: out}, nil
 	case "csv":
-		return &csvWriter{raw: out, out: csv.NewWriter(out)}, nil
+		return &csvWriter{direct: out, out: csv.NewWriter(out), raw: format.Raw}, nil
 	case "json":
 		return &jsonWriter{out: bufio.NewWriter(out)}, nil
 	}
-	return nil, spell.Unknown("format", format, Formats)
+	return nil, spell.Unknown("format", format.Name, Formats)
 }
 
-// Text returns a SQL value in full, with nothing for NULL.
+// Text returns a SQL value in full and in UTF-8, with nothing for NULL.
 func Text(value any) string {
 	switch v := value.(type) {
 	case nil:
 		return ""
+	case string:
+		return safetext.UTF8(v)
+	case int64:
+		return strconv.FormatInt(v, 10)
 	case float64:
 		return Number(v)
 	case []byte:
@@ -61,8 +77,9 @@ func Number(x float64) string {
 }
 
 type csvWriter struct {
-	raw    io.Writer
+	direct io.Writer
 	out    *csv.Writer
+	raw    bool
 	fields []string
 }
 
@@ -70,20 +87,38 @@ func (w *csvWriter) Header(columns []string) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	return w.out.Write(columns)
+	for _, column := range columns {
+		w.fields = append(w.fields, w.field(column))
+	}
+	return w.writeFields()
 }
 
 func (w *csvWriter) Row(values []any) error {
-	w.fields = w.fields[:0]
 	for _, value := range values {
-		w.fields = append(w.fields, Text(value))
+		w.fields = append(w.fields, w.field(value))
 	}
-	if len(w.fields) == 1 && w.fields[0] == "" { // readers would skip an empty line
+	return w.writeFields()
+}
+
+func (w *csvWriter) field(value any) string {
+	switch text, isText := value.(string); {
+	case !isText:
+		return Text(value)
+	case w.raw:
+		return text
+	}
+	return safetext.ToCSV(Text(value))
+}
+
+func (w *csvWriter) writeFields() error {
+	fields := w.fields
+	w.fields = fields[:0]
+	if len(fields) == 1 && fields[0] == "" { // readers would skip an empty line
 		w.out.Flush()
-		_, err := io.WriteString(w.raw, "\"\"\n")
+		_, err := io.WriteString(w.direct, "\"\"\n")
 		return err
 	}
-	return w.out.Write(w.fields)
+	return w.out.Write(fields)
 }
 
 func (w *csvWriter) Close() error {

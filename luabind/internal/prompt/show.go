@@ -9,6 +9,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/safetext"
 	"epish/internal/tabular"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/entry"
@@ -34,7 +35,7 @@ func Show(host *api.Host) *lua.LFunction {
 		for i := range texts {
 			texts[i] = strings.TrimSuffix(p.outermost(L.Get(i+1)), "\n")
 		}
-		fmt.Fprintln(host.Stdout, strings.Join(texts, "\t"))
+		safetext.Sayf(host.Stdout, "%s", strings.Join(texts, "\t"))
 		return 0
 	})
 }

@@ -1,10 +1,14 @@
 package runs
 
 import (
+	"fmt"
+
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/memory"
 	"epish/internal/tabular"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/lua51"
 	"epish/luabind/internal/prompt"
 )
 
@@ -60,6 +64,7 @@ type rowList struct {
 	list    *lua.LTable
 	columns []string
 	rows    int
+	bytes   int64
 }
 
 func (r *rowList) Header(columns []string) error {
@@ -68,6 +73,13 @@ func (r *rowList) Header(columns []string) error {
 }
 
 func (r *rowList) Row(values []any) error {
+	// Lua's limit is otherwise checked only between instructions.
+	const rowBytes, cellBytes = 800, 190
+	r.bytes += rowBytes + cellBytes*int64(len(values))
+	if limit := lua51.MemoryLimit(); r.bytes > limit {
+		return fmt.Errorf("after %d rows the result would pass the limit of %s for Lua's data; ask for less, with WHERE or LIMIT "+
+			"(a recursive query needs one of them to end), or raise it with --max-memory", r.rows, memory.Size(limit))
+	}
 	row := r.L.CreateTable(0, len(values))
 	for i, value := range values {
 		switch value := value.(type) {
@@ -76,8 +88,10 @@ func (r *rowList) Row(values []any) error {
 		case float64:
 			row.RawSetString(r.columns[i], lua.LNumber(value))
 		case string:
+			r.bytes += int64(len(value))
 			row.RawSetString(r.columns[i], lua.LString(value))
 		case []byte:
+			r.bytes += int64(len(value))
 			row.RawSetString(r.columns[i], lua.LString(value))
 		}
 	}
