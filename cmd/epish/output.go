@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"slices"
@@ -36,6 +37,15 @@ func declareFormat(command *cobra.Command, format *tabular.Format, names []strin
 }
 
 func onTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
+
+// printCode prints code exactly, unless a terminal would obey part of it.
+func printCode(code string) error {
+	if onTerminal(os.Stdout) {
+		code = safetext.Lines(safetext.UTF8(code))
+	}
+	_, err := fmt.Print(code)
+	return err
+}
 
 // printFrom lets print write what it reads from a log to standard output. A terminal
 // gets no escape characters, unless raw, and a slow pipe holds up no run.

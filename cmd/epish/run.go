@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"epish/internal/experiment"
+	"epish/internal/snapshot"
 	"epish/luabind"
 )
 
@@ -14,8 +15,16 @@ func (a *app) runCommand() *cobra.Command {
 	var (
 		flags               scriptFlags
 		resume, interactive bool
+		submitted           string
 	)
-	run := work(func(ctx context.Context, args []string) error { return a.runFile(ctx, &flags, args[0], resume) })
+	run := work(func(ctx context.Context, args []string) (err error) {
+		if submitted != "" {
+			if flags.Submitted, err = snapshot.Load(submitted); err != nil {
+				return err
+			}
+		}
+		return a.runFile(ctx, &flags, args[0], resume)
+	})
 	command := &cobra.Command{
 		Use:   "run FILE",
 		Short: "Run a Lua script",
@@ -45,6 +54,8 @@ keeps the finished replicates; --resume then does the rest.`,
 		flags.Shard, err = experiment.ParseShard(text)
 		return err
 	}), "shard", "do the I-th of N shares of the replicates, for epish merge")
+	command.Flags().StringVar(&submitted, "submitted", "", "run the code that epish submit kept in this `FOLDER`")
+	command.Flag("submitted").Hidden = true
 	command.MarkFlagsMutuallyExclusive("interactive", "resume")
 	command.MarkFlagsMutuallyExclusive("interactive", "shard")
 	return command
@@ -54,7 +65,7 @@ func (a *app) runFile(ctx context.Context, flags *scriptFlags, path string, resu
 	return a.inSession(flags, os.Stdin, func(job *experiment.Job, session *luabind.Session) error {
 		// A script that cannot be read is left for RunFile to explain.
 		if resume {
-			if text, err := os.ReadFile(path); err == nil {
+			if text, err := job.ReadSource(path); err == nil {
 				if err := job.Resume(ctx, path, text); err != nil {
 					return err
 				}

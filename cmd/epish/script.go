@@ -88,7 +88,7 @@ func (a *app) jobOptions(flags *scriptFlags) experiment.Options {
 func (a *app) inSession(flags *scriptFlags, stdin io.Reader, do func(*experiment.Job, *luabind.Session) error) error {
 	job := experiment.NewJob(a.jobOptions(flags))
 	currentJob.Store(job)
-	session := luabind.NewSession(luabind.Options{Stdout: os.Stdout, Stderr: os.Stderr, Stdin: stdin, Job: job})
+	session := luabind.NewSession(luabind.Options{Stdout: os.Stdout, Stderr: os.Stderr, Stdin: stdin, Job: job, ReadSource: job.ReadSource})
 	defer session.Close()
 	return errors.Join(do(job, session), job.Close())
 }

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 
 	"github.com/spf13/cobra"
 
@@ -38,10 +37,10 @@ on. Without a number it shows the newest run.`,
 			if err != nil {
 				return err
 			}
-			if !script || onTerminal(os.Stdout) {
-				text = safetext.Lines(safetext.UTF8(text))
+			if script {
+				return printCode(text)
 			}
-			_, err = fmt.Print(text)
+			_, err = fmt.Print(safetext.Lines(safetext.UTF8(text)))
 			return err
 		}),
 	}

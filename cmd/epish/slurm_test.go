@@ -40,6 +40,7 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
+MaxArraySize=20
 NodeName=node NodeHostname=HOST NodeAddr=127.0.0.1 CPUs=3
 PartitionName=main Nodes=node Default=YES
 `
@@ -119,9 +120,18 @@ func startDaemon(f *folder, home, program string, args ...string) {
 // submit submits a script, waits for its jobs and returns what the merge wrote.
 func (f *folder) submit(args ...string) string {
 	f.Helper()
-	_, output, _ := strings.Cut(f.epish(append([]string{"submit"}, args...)...), "output will be in ")
+	return f.outputOf(f.epish(append([]string{"submit"}, args...)...))
+}
+
+// outputOf waits for the jobs, and reads the file that submit pointed to.
+func (f *folder) outputOf(printed string) string {
+	f.Helper()
+	_, output, _ := strings.Cut(strings.TrimSuffix(printed, ".\n"), "output will be in ")
+	if !filepath.IsAbs(output) {
+		output = f.at(output)
+	}
 	f.await("the jobs", func() bool { return f.finish(f.start("squeue", "--noheader")) == "" })
-	text, err := os.ReadFile(strings.TrimSuffix(output, ".\n"))
+	text, err := os.ReadFile(output)
 	f.check(err)
 	return string(text)
 }
@@ -162,8 +172,38 @@ func TestSlurm(t *testing.T) {
 		t.Errorf("after submitting again the log has %s", got)
 	}
 
-	refused := f.start("epish", "submit", "fragile.lua", "--shards", "2", "--", "--partition=absent")
-	if refused.exitCode() != 1 || !strings.Contains(refused.stderr.String(), "nothing was submitted") {
-		t.Errorf("with a wrong partition it wrote %s", &refused.stderr)
+	f.wantFailure(strings.Fields("submit fragile.lua --shards 2 -- --partition=absent"), "nothing was submitted")
+	f.wantFailure(strings.Fields("submit fragile.lua --shards 2 -- --test-only"), "nothing was submitted")
+	f.wantFailure(strings.Fields("submit fragile.lua --shards 20"), "nothing was submitted", "MaxArraySize")
+
+	plain := newFolder(t) // Slurm would read this one's name as part of a pattern of --output
+	plain.env = f.env
+	heldJobsRunTheCodeAsItWas(plain)
+	waitingReportsAFailedTask(f)
+}
+
+func heldJobsRunTheCodeAsItWas(f *folder) {
+	const script = `epi.run { model = epi.models.sir { beta = %s, gamma = require "rate" }, space = epi.graph.ring { n = 9 }, init = { I = 1 }, replicates = 4 }`
+	f.write("held.lua", fmt.Sprintf(script, "0.1"))
+	f.write("rate.lua", "return 2")
+	printed := f.epish(strings.Fields("submit held.lua --shards 2 --throttle 1 --db held.db -- -QH --output %x-%06j-%u.txt")...)
+	jobs := strings.Fields(f.finish(f.start("squeue", "--noheader", "--format=%F")))
+	if shown := f.finish(f.start("scontrol", "show", "job")); !strings.Contains(shown, "ArrayTaskThrottle=1") {
+		f.Errorf("the array has no throttle:\n%s", shown)
+	}
+	f.write("held.lua", fmt.Sprintf(script, "0.9"))
+	f.write("rate.lua", "return 3")
+	f.finish(f.start("scontrol", "release", strings.Join(jobs, ",")))
+	if merged := f.outputOf(printed); !strings.Contains(merged, "4 of 4 replicates") {
+		f.Errorf("the merge wrote\n%s", merged)
+	}
+	f.wantRows("held.db", "select value from params order by name", "0.1\n2")
+}
+
+func waitingReportsAFailedTask(f *folder) {
+	f.env = slices.DeleteFunc(f.env, func(setting string) bool { return setting == "MENDED=1" })
+	p := f.wantFailure(strings.Fields("submit fragile.lua --shards 2 --db waited.db -- --wait"), "the jobs ran, but the merge failed")
+	if merged := f.outputOf(p.stdout.String()); !strings.Contains(merged, "missing: shard 2 of 2") {
+		f.Errorf("the merge wrote\n%s", merged)
 	}
 }

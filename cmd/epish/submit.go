@@ -4,20 +4,22 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"path/filepath"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"epish/internal/experiment"
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 	"epish/internal/slurm"
+	"epish/luabind"
 )
 
 func (a *app) submitCommand() *cobra.Command {
 	var (
 		flags          scriptFlags
-		shards         int
+		submission     slurm.Submission
 		resume, dryRun bool
 	)
 	command := &cobra.Command{
@@ -26,8 +28,11 @@ func (a *app) submitCommand() *cobra.Command {
 		Long: `Submits a job array that runs the shards of a script with one seed, and a job
 that then merges them into the log and runs the script on it, for its tables and
 figures. The shards, the batch scripts and their output go to a folder beside the
-log. Whatever follows -- is passed to sbatch for both jobs.`,
-		Example: `  epish submit sweep.lua --shards 100 --db all.db --set replicates=10000
+log. Whatever follows -- is passed to sbatch for both jobs.
+
+The jobs run the script and its modules as they are now, and refuse a data file
+that has changed by the time they start.`,
+		Example: `  epish submit sweep.lua --shards 100 --throttle 20 --db all.db --set replicates=10000
   epish submit sweep.lua --shards 8 -- --time=2:00:00 --cpus-per-task=4 --partition=short`,
 		ValidArgsFunction: cobra.FixedCompletions([]string{"lua"}, cobra.ShellCompDirectiveFilterFileExt),
 		Args: func(command *cobra.Command, args []string) error {
@@ -41,17 +46,17 @@ log. Whatever follows -- is passed to sbatch for both jobs.`,
 			return slurm.CheckOptions(args[dash:])
 		},
 		RunE: work(func(ctx context.Context, args []string) error {
-			submission, err := a.submission(&flags, args, shards, resume)
-			if err != nil {
+			if err := a.describe(&submission, &flags, args, resume); err != nil {
 				return err
 			}
-			return submit(ctx, submission, dryRun)
+			return submit(ctx, &submission, dryRun)
 		}),
 	}
 	flags.declare(command)
 	command.Flag("workers").Usage = "how many replicates each shard runs at once (default its CPUs in Slurm)"
-	command.Flags().Var(countFlag(&shards, experiment.MaxShards), "shards", "the number of tasks in the job array")
-	command.Flags().BoolVar(&resume, "resume", false, "do only what the last such submission lacks")
+	command.Flags().Var(countFlag(&submission.Shards, experiment.MaxShards), "shards", "the number of tasks in the job array, below the cluster's MaxArraySize")
+	command.Flags().Var(countFlag(&submission.Throttle, experiment.MaxShards), "throttle", "how many tasks may run at once, as with %N in sbatch's --array")
+	command.Flags().BoolVar(&resume, "resume", false, "do only what the last such submission lacks, with its code")
 	command.Flags().BoolVar(&dryRun, "dry-run", false, "write the batch scripts, and print the commands instead of running them")
 	_ = command.MarkFlagRequired("shards") // it fails only for a flag that is missing
 	command.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
@@ -60,10 +65,12 @@ log. Whatever follows -- is passed to sbatch for both jobs.`,
 	return command
 }
 
-func (a *app) submission(flags *scriptFlags, args []string, shards int, resume bool) (*slurm.Submission, error) {
-	s := &slurm.Submission{
-		Script: args[0], SbatchOptions: args[1:], Database: a.database, Shards: shards, Arguments: flags.Arguments,
+// describe completes a submission from the command line.
+func (a *app) describe(s *slurm.Submission, flags *scriptFlags, args []string, resume bool) (err error) {
+	if s.Directory, err = os.Getwd(); err != nil {
+		return err
 	}
+	s.Script, s.SbatchOptions, s.Database, s.Arguments = args[0], args[1:], a.database, flags.Arguments
 	if flags.Workers > 0 {
 		s.RunOptions = append(s.RunOptions, "--workers", strconv.Itoa(flags.Workers))
 	}
@@ -75,12 +82,17 @@ func (a *app) submission(flags *scriptFlags, args []string, shards int, resume b
 		s.Seed, s.ReplacesSeeds = *flags.Seed, true
 	case flags.DefaultSeed != nil:
 		s.Seed = *flags.DefaultSeed
-	case resume:
-		return s, s.TakeLastSeed()
 	default:
 		s.Seed = experiment.DrawSeed()
 	}
-	return s, nil
+	if !resume {
+		return nil
+	}
+	edited, err := s.Resume(flags.Seed == nil && flags.DefaultSeed == nil)
+	if edited != nil {
+		notef("the jobs run the code as it was submitted, without the later changes to %s; for those, leave out --resume", strings.Join(edited, ", "))
+	}
+	return err
 }
 
 func submit(ctx context.Context, s *slurm.Submission, dryRun bool) error {
@@ -90,18 +102,21 @@ func submit(ctx context.Context, s *slurm.Submission, dryRun bool) error {
 	if err := runlog.Check(s.Database); err != nil {
 		return err
 	}
-	folder, err := s.Prepare()
-	if err != nil {
+	if err := s.Prepare(luabind.Literals); err != nil {
 		return err
 	}
 	if dryRun {
-		fmt.Print(s.Commands(folder))
-		return nil
+		return printCode(s.Commands())
 	}
-	array, merge, err := s.Submit(ctx, folder, os.Stderr)
-	if err == nil {
-		fmt.Printf("Job array %s runs %d shards with seed %d, and job %s merges them into %s.\n", array, s.Shards, s.Seed, merge, s.Database)
-		fmt.Printf("The script's output will be in %s.\n", filepath.Join(folder, slurm.MergeOutput))
+	notes := safetext.NewWriter(os.Stderr)
+	queued, err := s.Submit(ctx, notes)
+	_ = notes.Close() // as for any note
+	if queued.Merge.ID != "" {
+		sayf("Job array %s runs %d shards with seed %d, and job %s merges them into %s.", queued.Array, s.Shards, s.Seed, queued.Merge, s.Database)
+		sayf("The script's output will be in %s.", queued.Output)
+	}
+	if ctx.Err() != nil {
+		notef("what was queued goes on; squeue lists it, and scancel ends it")
 	}
 	return err
 }

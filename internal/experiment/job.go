@@ -11,6 +11,7 @@ import (
 
 	"epish/internal/runlog"
 	"epish/internal/safetext"
+	"epish/internal/snapshot"
 	"epish/internal/version"
 )
 
@@ -27,6 +28,8 @@ type Options struct {
 	Workers int
 	// Shard, unless zero, is the share of the replicates to run.
 	Shard Shard
+	// Submitted, unless nil, has the code to run and knows what the inputs were.
+	Submitted *snapshot.Snapshot
 	// Notes takes what the user is told along the way. Nil discards it.
 	Notes io.Writer
 	// ShowProgress draws a bar on Notes for work that takes over a second.
@@ -98,8 +101,11 @@ func (j *Job) open(ctx context.Context) (*runlog.Log, error) {
 }
 
 // provenance returns the job's record as it stands, or refuses to go on with a
-// resumed job whose files have changed.
+// resumed or submitted job whose files have changed.
 func (j *Job) provenance() (*runlog.Job, error) {
+	if err := j.sources.refusal.Load(); err != nil {
+		return nil, *err
+	}
 	j.record.Sources = j.sources.snapshot()
 	j.record.File = j.record.Script().Path
 	j.record.Seed, j.record.SeedGiven = j.seeds.script, j.seeds.given

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"epish/internal/runlog"
@@ -21,6 +22,8 @@ type sources struct {
 	modules map[[2]string]bool
 	entries int
 	kept    int // how many of list may be in the log
+	// refusal is about an input that is not as it was submitted.
+	refusal atomic.Pointer[error]
 }
 
 // fileVersion spares hashing a file again in each replicate that reads it.
@@ -104,8 +107,28 @@ func (j *Job) NoteInput(path string) {
 	if isNew(&s.hashed, fileVersion{path, info.Size(), info.ModTime()}) && !runlog.IsPartOf(j.options.Database, path) {
 		if hash, err := hashFile(path); err == nil {
 			s.list = append(s.list, runlog.Source{Kind: runlog.Input, Path: path, Hash: hash})
+			j.checkInput(path, hash)
 		}
 	}
+}
+
+func (j *Job) checkInput(path, hash string) {
+	if j.options.Submitted == nil {
+		return
+	}
+	if note, err := j.options.Submitted.CheckInput(path, hash); err != nil {
+		j.sources.refusal.CompareAndSwap(nil, &err)
+	} else if note != "" {
+		j.notef("%s", note)
+	}
+}
+
+// ReadSource reads the script or a module: as it was, if the job was submitted.
+func (j *Job) ReadSource(path string) ([]byte, error) {
+	if j.options.Submitted == nil {
+		return os.ReadFile(path)
+	}
+	return j.options.Submitted.ReadSource(path)
 }
 
 // isNew adds a key to a set and reports whether it was missing.

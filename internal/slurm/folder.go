@@ -12,7 +12,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
+
+	"epish/internal/runlog"
+	"epish/internal/snapshot"
 )
 
 // The files in a submission's folder, beside each shard's log and output.
@@ -20,67 +22,79 @@ const (
 	program     = "epish"
 	arrayScript = "shard.sh"
 	mergeScript = "merge.sh"
-	// MergeOutput takes what the script prints from the merged log.
-	MergeOutput = "merge.out"
+	codeFolder  = "code"
+	// mergeOutput takes what the script prints from the merged log.
+	mergeOutput = "merge.out"
+	// queuedFile has the array's id, and mergedFile says that no replicate is lacking.
+	queuedFile = "queued"
+	mergedFile = "merged"
 )
 
-// folderPrefix is the folder's name without its seed. It is the same for
-// submissions that differ only in that.
-func (s *Submission) folderPrefix() (string, error) {
-	text, err := os.ReadFile(s.Script)
-	if err != nil {
-		return "", fmt.Errorf("cannot read the script %s: %w", s.Script, errors.Unwrap(err))
-	}
-	database, err := filepath.Abs(s.Database)
-	sum := sha256.Sum256(fmt.Appendf(text, "%q %d %t", s.Arguments, s.Shards, s.ReplacesSeeds))
-	return fmt.Sprintf("%s-shards-%x-", strings.TrimSuffix(database, filepath.Ext(database)), sum[:3]), err
+// foldersStart is how the path of every submission to the log starts.
+func (s *Submission) foldersStart() string {
+	return strings.TrimSuffix(s.absoluteDatabase(), filepath.Ext(s.Database)) + "-shards-"
 }
 
-// TakeLastSeed gives s the seed of the latest submission that was otherwise the same.
-func (s *Submission) TakeLastSeed() error {
-	prefix, err := s.folderPrefix()
+func (s *Submission) absoluteDatabase() string {
+	if filepath.IsAbs(s.Database) {
+		return filepath.Clean(s.Database)
+	}
+	return filepath.Join(s.Directory, s.Database)
+}
+
+// folderPrefix is the folder's name without its seed. It is the same for
+// submissions that differ only in that, or in other files than the script.
+func (s *Submission) folderPrefix(script []byte) string {
+	sum := sha256.Sum256(fmt.Appendf(slices.Clip(script), "%q %d %t", s.Arguments, s.Shards, s.ReplacesSeeds))
+	return fmt.Sprintf("%s%x-", s.foldersStart(), sum[:3])
+}
+
+// Prepare makes the submission's folder, beside the log, unless Resume has found it.
+// It fails if the script, or a module that it names, does not parse.
+func (s *Submission) Prepare(scan func(path string, source []byte) ([]snapshot.Literal, error)) error {
+	if strings.Contains(s.foldersStart(), `\`) {
+		return fmt.Errorf("Slurm cannot write its output beside %s, because of the backslash; name another place with --db", s.absoluteDatabase())
+	}
+	if s.folder == "" {
+		if err := s.freeze(scan); err != nil {
+			return err
+		}
+	}
+	array, merge := s.scripts()
+	return errors.Join(
+		keepProgram(filepath.Join(s.folder, program)),
+		os.WriteFile(filepath.Join(s.folder, arrayScript), []byte(array), 0o666),
+		os.WriteFile(filepath.Join(s.folder, mergeScript), []byte(merge), 0o666))
+}
+
+var submissionsFolder = regexp.MustCompile(`-shards-[0-9a-f]{6}-[0-9-]+$`)
+
+// freeze keeps the code in a folder. That of the very same submission is used again
+// with its shards, so that only what they lack is done.
+func (s *Submission) freeze(scan func(string, []byte) ([]snapshot.Literal, error)) (err error) {
+	s.code, err = snapshot.Take(snapshot.Request{
+		Script: s.Script, Arguments: slices.Sorted(maps.Values(s.Arguments)), Scan: scan,
+		Ignores: func(path string) bool {
+			return submissionsFolder.MatchString(path) || runlog.IsPartOf(s.Database, path)
+		},
+	})
 	if err != nil {
 		return err
 	}
-	entries, _ := os.ReadDir(filepath.Dir(prefix)) // no folder, no submission
-	var latest time.Time
-	for _, entry := range entries {
-		digits, matches := strings.CutPrefix(entry.Name(), filepath.Base(prefix))
-		seed, seedErr := strconv.ParseUint(digits, 10, 64)
-		if info, err := entry.Info(); matches && seedErr == nil && err == nil && info.ModTime().After(latest) {
-			s.Seed, latest = seed, info.ModTime()
+	first := s.folderPrefix(s.code.Text()) + strconv.FormatUint(s.Seed, 10)
+	s.folder = first
+	for count := 2; ; count++ {
+		if err := os.Mkdir(s.folder, 0o777); err == nil {
+			break
+		} else if !errors.Is(err, fs.ErrExist) {
+			return fmt.Errorf("cannot make a folder for the shards beside %s: %w", s.Database, errors.Unwrap(err))
 		}
+		if kept, err := snapshot.Load(filepath.Join(s.folder, codeFolder)); err == nil && kept.Agrees(s.code) {
+			break
+		}
+		s.folder = fmt.Sprintf("%s-%d", first, count)
 	}
-	if latest.IsZero() {
-		return fmt.Errorf("cannot resume: %s, as it is now, was never submitted with these --db, --set, --seed and --shards; "+
-			"give the same as before, or leave out --resume", s.Script)
-	}
-	return nil
-}
-
-// Prepare makes the submission's folder, beside the log, and returns it. A folder
-// that exists keeps its shards, so submitting it again does only what they lack.
-func (s *Submission) Prepare() (folder string, err error) {
-	prefix, err := s.folderPrefix()
-	if err != nil {
-		return "", err
-	}
-	folder = prefix + strconv.FormatUint(s.Seed, 10)
-	if strings.Contains(folder, `\`) {
-		return "", fmt.Errorf("Slurm cannot write its output into %s, because of the backslash; name another place with --db", folder)
-	}
-	if err := os.Mkdir(folder, 0o777); err != nil && !errors.Is(err, fs.ErrExist) {
-		return "", fmt.Errorf("cannot make a folder for the shards beside %s: %w", s.Database, errors.Unwrap(err))
-	}
-	directory, err := os.Getwd()
-	if err != nil {
-		return "", err
-	}
-	array, merge := s.scripts(directory, folder)
-	return folder, errors.Join(
-		keepProgram(filepath.Join(folder, program)),
-		os.WriteFile(filepath.Join(folder, arrayScript), []byte(array), 0o666),
-		os.WriteFile(filepath.Join(folder, mergeScript), []byte(merge), 0o666))
+	return s.code.Save(filepath.Join(s.folder, codeFolder))
 }
 
 // keepProgram copies the running program, so that every shard runs one version
@@ -106,7 +120,7 @@ func keepProgram(path string) error {
 // scripts returns the two batch scripts. Shards always resume, so that a task
 // which Slurm requeues loses nothing. The merge then runs the script on the whole
 // log, where nothing is left to simulate, for its tables and figures.
-func (s *Submission) scripts(directory, folder string) (array, merge string) {
+func (s *Submission) scripts() (array, merge string) {
 	seedOption := "--default-seed"
 	if s.ReplacesSeeds {
 		seedOption = "--seed"
@@ -115,12 +129,19 @@ func (s *Submission) scripts(directory, folder string) (array, merge string) {
 	for _, name := range slices.Sorted(maps.Keys(s.Arguments)) {
 		options = append(options, "--set="+name+"="+s.Arguments[name])
 	}
-	head := "#!/bin/sh\nset -e\ncd " + quote(directory) + "\nfolder=" + quote(folder) + "\n"
+	directory, script, database := s.Directory, s.Script, s.Database
 	epish := `"$folder/` + program + `"`
 	run := "exec " + epish + ` run --workers "${SLURM_CPUS_ON_NODE:-1}" ` + quoteAll(append(options, s.RunOptions...))
-	script, database := " -- "+quote(s.Script)+"\n", " --db="+quote(s.Database)
+	if s.code != nil {
+		run, script = run+` --submitted "$folder/`+codeFolder+`"`, s.code.Script
+		if here, _ := filepath.EvalSymlinks(directory); here != s.code.Directory { // it is resumed from elsewhere
+			directory, database = s.code.Directory, s.absoluteDatabase()
+		}
+	}
+	head := "#!/bin/sh\nset -e\ncd " + quote(directory) + "\nfolder=" + quote(s.folder) + "\n"
+	script, database = " -- "+quote(script)+"\n", " --db="+quote(database)
 	array = fmt.Sprintf(`%s%s --shard "$SLURM_ARRAY_TASK_ID/%d" --db "$folder/part-$SLURM_ARRAY_TASK_ID.db"%s`, head, run, s.Shards, script)
-	merge = head + epish + " merge" + database + ` "$folder"/part-*.db` + "\n" + run + database + script
+	merge = head + epish + " merge" + database + ` "$folder"/part-*.db` + "\n" + `: >"$folder/` + mergedFile + "\"\n" + run + database + script
 	return array, merge
 }
 

@@ -3,24 +3,31 @@
 package slurm
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"epish/internal/snapshot"
 )
 
-// Submission is a script to run in shards. Paths are as seen from the working
-// directory, which the jobs share.
+// Submission is a script to run in shards.
 type Submission struct {
-	Script string
+	// Directory is the working directory, which the jobs share and other paths lead from.
+	Directory, Script string
 	// Database is the log to merge into.
 	Database string
-	Shards   int
+	// Throttle, unless zero, is how many of the Shards may run at once.
+	Shards, Throttle int
 	// Arguments are for the script, by name.
 	Arguments map[string]string
 	// Seed is that of every shard. With ReplacesSeeds it replaces the script's own too.
@@ -28,20 +35,29 @@ type Submission struct {
 	ReplacesSeeds bool
 	// RunOptions are more options of `epish run`, and SbatchOptions those of both jobs.
 	RunOptions, SbatchOptions []string
+
+	folder string
+	code   *snapshot.Snapshot
 }
 
-// CheckOptions refuses the options of sbatch that would undo a submission's own.
-func CheckOptions(options []string) error {
-	for _, option := range options {
-		name, _, _ := strings.Cut(option, "=")
-		if !strings.HasPrefix(name, "--") {
-			name = name[:min(len(name), 2)]
-		}
-		if slices.Contains([]string{"--array", "-a", "--wrap", "--chdir", "-D"}, name) {
-			return fmt.Errorf("epish chooses sbatch's %s itself; leave it out, and give the number of tasks with --shards", name)
-		}
+// Job is one that Slurm has accepted. Its zero value is none.
+type Job struct {
+	// Cluster is empty for the local one.
+	ID, Cluster string
+}
+
+func (j Job) String() string {
+	if j.Cluster == "" {
+		return j.ID
 	}
-	return nil
+	return j.ID + " on cluster " + j.Cluster
+}
+
+// Queued is what became of a Submission.
+type Queued struct {
+	Array, Merge Job
+	// Output is the file that takes what the merge and the script print.
+	Output string
 }
 
 // Available returns an error unless jobs can be submitted from this machine.
@@ -53,57 +69,104 @@ func Available() error {
 	return nil
 }
 
-// Submit queues the batch scripts in a folder that Prepare made, and returns the
-// ids of the two jobs. What sbatch has to say goes to notes.
-func (s *Submission) Submit(ctx context.Context, folder string, notes io.Writer) (array, merge string, err error) {
-	if array, err = sbatch(ctx, s.arrayCommand(folder), notes); err != nil {
-		return "", "", fmt.Errorf("sbatch refused the job array (%w); nothing was submitted", err)
+// Submit queues the batch scripts that Prepare made. What sbatch has to say goes to
+// notes. Under --wait, both jobs may have been queued in spite of an error.
+func (s *Submission) Submit(ctx context.Context, notes io.Writer) (q Queued, err error) {
+	var said strings.Builder
+	q.Array, err = sbatch(ctx, s.arrayCommand(), io.MultiWriter(notes, &said))
+	byHand := "when the array ends, run: sh " + quote(filepath.Join(s.folder, mergeScript))
+	if q.Array.ID == "" {
+		return q, s.explainArray(err, said.String(), byHand)
 	}
-	if merge, err = sbatch(ctx, s.mergeCommand(folder, array), notes); err != nil {
-		return "", "", fmt.Errorf("job array %s is queued, but sbatch refused its merge (%w); when the array ends, run: sh %s",
-			array, err, quote(filepath.Join(folder, mergeScript)))
+	_ = os.WriteFile(filepath.Join(s.folder, queuedFile), []byte(q.Array.String()+"\n"), 0o666) // only a hint for Resume
+
+	command := s.mergeCommand(q.Array)
+	if q.Merge, err = sbatch(ctx, command, notes); q.Merge.ID == "" {
+		return q, fmt.Errorf("job array %s is queued, but its merge may not be (sbatch: %w); %s", q.Array, err, byHand)
 	}
-	return array, merge, nil
+	pattern, _ := command.value(optionOutput)
+	name, _ := command.value(optionJobName)
+	if q.Output = outputFile(pattern, q.Merge.ID, name); err != nil {
+		return q, fmt.Errorf("the jobs ran, but the merge failed (%w); see %s, and submit with --resume to do what is lacking", err, q.Output)
+	}
+	return q, nil
+}
+
+// explainArray says why an array has no id, and claims no more than is known.
+func (s *Submission) explainArray(err error, said, byHand string) error {
+	const usualMaxArraySize = 1001
+	exit, refused := errors.AsType[*exec.ExitError](err)
+	switch said = strings.ToLower(said); {
+	case errors.Is(err, errNoID) && s.options().has(optionTestOnly):
+		return errors.New("sbatch would accept the job array; nothing was submitted, because of --test-only")
+	case errors.Is(err, errNoID) || refused && !exit.Exited() || strings.Contains(said, "timed out"):
+		return fmt.Errorf("the job array may have been queued, but not its merge (sbatch: %w); look with squeue, and %s", err, byHand)
+	case strings.Contains(said, "array") || s.Shards >= usualMaxArraySize:
+		return fmt.Errorf("sbatch refused the job array (%w); nothing was submitted. --shards must be below the cluster's "+
+			"MaxArraySize, which `scontrol show config` gives and is usually %d", err, usualMaxArraySize)
+	}
+	return fmt.Errorf("sbatch refused the job array (%w); nothing was submitted", err)
 }
 
 // Commands returns what Submit would run, as lines for a shell.
-func (s *Submission) Commands(folder string) string {
-	const placeholder = "ARRAY_ID"
-	merge := quoteAll(s.mergeCommand(folder, placeholder))
-	return "array=$(" + quoteAll(s.arrayCommand(folder)) + ")\n" +
-		strings.Replace(merge, "afterany:"+placeholder, `afterany:"${array%%;*}"`, 1) + "\n"
+func (s *Submission) Commands() string {
+	array := Job{ID: "ARRAY_ID"}
+	if s.options().has(optionClusters) {
+		array.Cluster = "ARRAY_CLUSTER"
+	}
+	fill := strings.NewReplacer("afterany:ARRAY_ID", `afterany:"${array%%;*}"`, "=ARRAY_CLUSTER", `="${array#*;}"`)
+	return "array=$(" + quoteAll(s.arrayCommand()) + ")\n" + fill.Replace(quoteAll(s.mergeCommand(array))) + "\n"
 }
 
-func (s *Submission) arrayCommand(folder string) []string {
-	return s.command(folder, "", "shard-%a.out", "--array=1-"+strconv.Itoa(s.Shards), arrayScript)
+// options leaves out --quiet, with which sbatch would not give a job's id.
+func (s *Submission) options() options { return unbundle(s.SbatchOptions).without(optionQuiet) }
+
+// arrayCommand does not wait, so that the merge is queued even if the wait is cut short.
+func (s *Submission) arrayCommand() options {
+	tasks := "--array=1-" + strconv.Itoa(s.Shards)
+	if s.Throttle > 0 {
+		tasks += "%" + strconv.Itoa(s.Throttle)
+	}
+	return s.command("", "shard-%a.out", s.options().without(optionWait), tasks, arrayScript)
 }
 
 // mergeCommand runs however the array ends, so that failed shards get named.
-func (s *Submission) mergeCommand(folder, array string) []string {
-	return s.command(folder, "-merge", MergeOutput, "--dependency=afterany:"+array, mergeScript)
+func (s *Submission) mergeCommand(array Job) options {
+	given := s.options()
+	if array.Cluster != "" {
+		given = append(given, "--clusters="+array.Cluster) // of several, only that one knows the id
+	}
+	return s.command("-merge", mergeOutput, given, "--dependency=afterany:"+array.ID, mergeScript)
 }
 
-// command puts the user's options after the defaults, which they may replace.
-func (s *Submission) command(folder, suffix, output, essential, script string) []string {
+// command puts the given options after the defaults, which they may replace.
+func (s *Submission) command(suffix, output string, given options, essential, script string) options {
 	name := strings.TrimSuffix(filepath.Base(s.Script), ".lua") + suffix
 	// In a file's pattern a percent sign must be doubled.
-	output = filepath.Join(strings.ReplaceAll(folder, "%", "%%"), output)
-	return slices.Concat([]string{"sbatch", "--job-name=" + name, "--output=" + output}, s.SbatchOptions,
-		[]string{"--parsable", essential, filepath.Join(folder, script)})
+	output = filepath.Join(strings.ReplaceAll(s.folder, "%", "%%"), output)
+	return slices.Concat(options{"sbatch", "--job-name=" + name, "--output=" + output}, given,
+		options{"--parsable", essential, filepath.Join(s.folder, script)})
 }
 
-func sbatch(ctx context.Context, words []string, notes io.Writer) (id string, err error) {
+var (
+	errNoID = errors.New("it gave no job's id")
+	// A site's filters may print other lines, and its wrappers ignore --parsable.
+	printedID = regexp.MustCompile(`(?m)^\s*(?:Submitted batch job )?(\d+)(?:(?:;| on cluster )(\S+))?\s*$`)
+)
+
+// sbatch returns a job whenever one was queued. An error with it is the job's own.
+func sbatch(ctx context.Context, words []string, notes io.Writer) (Job, error) {
 	command := exec.CommandContext(ctx, words[0], words[1:]...)
-	command.Stderr = notes
+	command.Stderr, command.WaitDelay = notes, time.Second
+	// It would make an array of the merge.
+	command.Env = slices.DeleteFunc(os.Environ(), func(setting string) bool { return strings.HasPrefix(setting, "SBATCH_ARRAY_INX=") })
 	output, err := command.Output()
-	if err != nil {
-		return "", err
+	if errors.Is(err, exec.ErrWaitDelay) {
+		err = nil
 	}
-	// A site's filters may print first, and a federation adds ";cluster".
-	printed := strings.TrimSpace(string(output))
-	id, _, _ = strings.Cut(printed[strings.LastIndex(printed, "\n")+1:], ";")
-	if _, err := strconv.Atoi(id); err != nil {
-		return "", fmt.Errorf("it printed %q instead of a job's id", printed)
+	found := printedID.FindAllStringSubmatch(string(output), -1)
+	if found == nil {
+		return Job{}, cmp.Or(err, errNoID)
 	}
-	return id, nil
+	return Job{found[len(found)-1][1], found[len(found)-1][2]}, err
 }

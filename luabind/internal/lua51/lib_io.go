@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 
@@ -24,10 +25,12 @@ var (
 	stderr = fileValue(&file{standard: func(s *State) io.Writer { return s.Stderr }})
 )
 
-// standardFiles are the defaults set by io.input and io.output.
+// standardFiles is what the io library knows, such as the defaults set by io.input and io.output.
 type standardFiles struct {
 	input, output *lua.LUserData
 	stdin         *bufio.Reader
+	// written has the paths that were opened for writing.
+	written map[string]bool
 }
 
 func init() {
@@ -135,6 +138,12 @@ func (s *State) openPath(path, mode string) (*lua.LUserData, error) {
 	}
 	if mode == "r" && s.Opened != nil {
 		s.Opened(path)
+	}
+	if files := &s.library.files; mode != "r" {
+		if files.written == nil {
+			files.written = map[string]bool{}
+		}
+		files.written[filepath.Clean(path)] = true
 	}
 	return fileValue(diskFile(f)), nil
 }

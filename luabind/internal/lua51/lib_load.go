@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -62,11 +63,21 @@ func chunkName(name string) string {
 	return `[string "` + name + `"]`
 }
 
+// loadSource takes code that the script wrote itself from the disk, since ReadFile
+// may give a copy from before.
+func (s *State) loadSource(path string) (*lua.LFunction, error) {
+	if s.library.files.written[filepath.Clean(path)] {
+		defer func(usual func(string) ([]byte, error)) { s.ReadFile = usual }(s.ReadFile)
+		s.ReadFile = os.ReadFile
+	}
+	return s.LoadFile(path)
+}
+
 // loadNearby loads a file from the working directory, or else from beside the script.
 func (s *State) loadNearby(path string) (*lua.LFunction, error) {
-	fn, err := s.LoadFile(path)
+	fn, err := s.loadSource(path)
 	if errors.Is(err, fs.ErrNotExist) && s.Dir != "" && !filepath.IsAbs(path) {
-		if fn, err := s.LoadFile(filepath.Join(s.Dir, path)); !errors.Is(err, fs.ErrNotExist) {
+		if fn, err := s.loadSource(filepath.Join(s.Dir, path)); !errors.Is(err, fs.ErrNotExist) {
 			return fn, err
 		}
 	}
@@ -182,7 +193,7 @@ func findFile(L *lua.LState) int {
 
 	var tried strings.Builder
 	for _, path := range paths {
-		fn, err := s.LoadFile(path)
+		fn, err := s.loadSource(path)
 		if err == nil {
 			return give(L, fn)
 		}
