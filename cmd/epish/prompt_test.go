@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"strings"
 	"syscall"
 	"testing"
@@ -75,6 +76,24 @@ func TestPromptSurvivesCtrlC(t *testing.T) {
 	screen.see(`(?s)interrupted.*?` + afterEntry)
 	screen.enter(`.sql select status || (completed > 0) from runs`, `interrupted1`)
 	screen.enter(`kept + 1`, `43`)
+	screen.press(ctrlD)
+	screen.wantExit(0)
+}
+
+func TestPromptSurvivesOddKeys(t *testing.T) {
+	f := newFolder(t)
+	screen := f.openPrompt()
+	screen.enter(`kept = #"`+strings.Repeat("é", 200)+`" print(kept) -- needle`, `400`)
+	const escape, search = "\x1b", "\x12"
+	for i, keys := range []string{
+		escape + "O\r", escape + "O" + ctrlC, "x" + escape + "O" + ctrlD, escape + "O\n", escape + "[\r", escape + "[1;\r", escape + "\r",
+		search + "needle", search + escape + "O\r",
+	} {
+		screen.press(keys)
+		screen.see(afterEntry)
+		screen.enter(fmt.Sprint("kept + ", i), fmt.Sprint(400+i))
+	}
+	screen.enter(upArrow, `408`) // the history is kept
 	screen.press(ctrlD)
 	screen.wantExit(0)
 }

@@ -2,13 +2,19 @@ package repl
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
+	"sync"
 
 	"github.com/peterh/liner"
 	"golang.org/x/term"
+
+	"epish/internal/safetext"
 )
 
 // errCancelled is Ctrl-C at the prompt.
@@ -44,9 +50,16 @@ const ctrlC = 3
 type editor struct {
 	liner        *liner.State
 	keyboard     *bufio.Reader
-	toLiner      *os.File
 	plain, keyed liner.ModeApplier
 	history      history
+	entries      []string
+	complete     func(before string) (start int, words []string)
+
+	mutex             sync.Mutex
+	toLiner, fromKeys *os.File
+	// passed is nil unless passLine is running, which closes it.
+	passed  chan struct{}
+	stopped bool
 }
 
 // canEdit reports whether liner would edit lines here, and not just read them.
@@ -61,58 +74,79 @@ func newEditor(historyFile string, complete func(before string) (start int, word
 	if err != nil {
 		return nil, err
 	}
-	fromKeyboard, toLiner, err := os.Pipe()
-	if err != nil {
+	e := &editor{keyboard: bufio.NewReaderSize(os.Stdin, 1<<16), plain: plain, history: history(historyFile), complete: complete}
+	e.entries = e.history.load()
+	if err := e.startLiner(); err != nil {
 		return nil, err
 	}
-	e := &editor{keyboard: bufio.NewReaderSize(os.Stdin, 1<<16), toLiner: toLiner, plain: plain, history: history(historyFile)}
-	// liner reads from whatever os.Stdin is when it is made.
-	stdin := os.Stdin
-	os.Stdin = fromKeyboard
-	e.liner = liner.NewLiner()
-	os.Stdin = stdin
 	if e.keyed, err = liner.TerminalMode(); err != nil {
 		e.close()
 		return nil, err
 	}
+	return e, nil
+}
+
+// startLiner makes a fresh one, in place of any other.
+func (e *editor) startLiner() error {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.stopped {
+		return io.EOF
+	}
+	fromKeys, toLiner, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	if e.liner != nil {
+		_ = errors.Join(e.toLiner.Close(), e.fromKeys.Close(), e.liner.Close()) // nothing more is wanted of them
+	}
+	e.toLiner, e.fromKeys = toLiner, fromKeys
+	// liner reads from whatever os.Stdin is when it is made.
+	stdin := os.Stdin
+	os.Stdin = fromKeys
+	e.liner = liner.NewLiner()
+	os.Stdin = stdin
 	e.liner.SetCtrlCAborts(true)
 	e.liner.SetMultiLineMode(true)
 	e.liner.SetTabCompletionStyle(liner.TabPrints)
-	e.liner.SetWordCompleter(func(line string, cursor int) (string, []string, string) {
-		// With more than this liner would ask a question of its own.
-		const mostWords = 100
-		before, after := string([]rune(line)[:cursor]), string([]rune(line)[cursor:])
-		if strings.TrimSpace(before) == "" {
-			return before, []string{"  "}, after
-		}
-		before = fromSigns.Replace(before)
-		start, words := complete(before)
-		if len(words) > mostWords {
-			words = append(words[:mostWords-1], words[len(words)-1]) // the last keeps the common prefix right
-		}
-		return toSigns.Replace(before[:start]), words, after
-	})
-	for _, entry := range e.history.load() {
+	e.liner.SetWordCompleter(e.completeAt)
+	for _, entry := range e.entries {
 		e.liner.AppendHistory(toSigns.Replace(entry))
 	}
-	return e, nil
+	return nil
+}
+
+func (e *editor) completeAt(line string, cursor int) (head string, words []string, tail string) {
+	// With more than this liner would ask a question of its own.
+	const mostWords = 100
+	before, after := string([]rune(line)[:cursor]), string([]rune(line)[cursor:])
+	if strings.TrimSpace(before) == "" {
+		return before, []string{"  "}, after
+	}
+	before = fromSigns.Replace(before)
+	start, words := e.complete(before)
+	// liner would print a file's name as it is, with any escape character.
+	words = slices.DeleteFunc(slices.Clone(words), func(word string) bool { return safetext.Line(word) != word })
+	if len(words) > mostWords {
+		words = append(words[:mostWords-1], words[len(words)-1]) // the last keeps the common prefix right
+	}
+	return toSigns.Replace(before[:start]), words, after
 }
 
 func (e *editor) readLine(prompt string) (string, error) {
 	if err := e.keyed.ApplyMode(); err != nil {
 		return "", err
 	}
-	passed := make(chan struct{})
-	go func() {
-		defer close(passed)
-		e.passLine()
-	}()
-	line, err := e.liner.Prompt(prompt)
-	if errors.Is(err, liner.ErrPromptAborted) {
+	passed := e.passKeys()
+	line, err := e.edit(prompt)
+	switch {
+	case errors.Is(err, liner.ErrInternal):
+		fmt.Fprintln(os.Stderr, "\nthe editor could not follow those keys; type the line again")
+		return "", cmp.Or(e.startLiner(), errCancelled)
+	case errors.Is(err, liner.ErrPromptAborted):
 		<-passed
 		return "", errCancelled
-	}
-	if err != nil {
+	case err != nil:
 		return "", err
 	}
 	<-passed
@@ -123,14 +157,35 @@ func (e *editor) readLine(prompt string) (string, error) {
 	return fromSigns.Replace(line), err
 }
 
+// edit gives liner.ErrInternal for any fault of liner's. It has one when Enter cuts an
+// escape sequence short, and panics on finding a line of history that is not all ASCII.
+func (e *editor) edit(prompt string) (line string, err error) {
+	defer func() {
+		if recover() != nil {
+			err = liner.ErrInternal
+		}
+	}()
+	return e.liner.Prompt(prompt)
+}
+
+// passKeys starts passLine, unless that has outlived a liner.
+func (e *editor) passKeys() (passed <-chan struct{}) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if e.passed == nil {
+		e.passed = make(chan struct{})
+		go e.passLine()
+	}
+	return e.passed
+}
+
 // passLine hands keys to liner until one that ends its line, so that the
 // keyboard is free while an entry runs.
 func (e *editor) passLine() {
 	for indenting := true; ; {
 		key, err := e.keyboard.ReadByte()
 		if err != nil {
-			e.stop()
-			return
+			e.stop() // and so the write fails
 		}
 		text := []byte{key}
 		switch {
@@ -141,10 +196,25 @@ func (e *editor) passLine() {
 		case key != ' ':
 			indenting = false
 		}
-		if _, err := e.toLiner.Write(text); err != nil || key == '\r' || key == '\n' || key == ctrlC {
+		e.mutex.Lock()
+		pipe := e.toLiner
+		e.mutex.Unlock()
+		if _, err := pipe.Write(text); (err != nil || key == '\r' || key == '\n' || key == ctrlC) && e.endLine(pipe) {
 			return
 		}
 	}
+}
+
+// endLine reports false if the last key went to a liner that has been replaced.
+func (e *editor) endLine(pipe *os.File) bool {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	if pipe != e.toLiner {
+		return false
+	}
+	close(e.passed)
+	e.passed = nil
+	return true
 }
 
 // pasting reports whether more than tabs arrived along with the last key.
@@ -155,10 +225,16 @@ func (e *editor) pasting() bool {
 
 func (e *editor) remember(entry string) {
 	e.liner.AppendHistory(toSigns.Replace(entry))
+	e.entries = append(e.entries, entry)
 	e.history.add(entry)
 }
 
-func (e *editor) stop() { _ = e.toLiner.Close() }
+func (e *editor) stop() {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.stopped = true
+	_ = e.toLiner.Close()
+}
 
 func (e *editor) restore() { _ = e.plain.ApplyMode() }
 
