@@ -3,7 +3,8 @@ package theory
 import (
 	"encoding/binary"
 	"math"
-	"slices"
+
+	"epish/internal/memory"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -22,7 +23,7 @@ const (
 // class is a group of agents who are treated as alike.
 type class struct {
 	size float64
-	// in and out are the summed weights of one member's edges, by layer.
+	// in and out are one member's degrees.
 	in, out []float64
 	// counts are the members expected in each state at the start.
 	counts []float64
@@ -31,45 +32,92 @@ type class struct {
 // layers lists the graph's layers after "", which stands for all of them.
 func (s *system) layers() []string { return append([]string{""}, s.graph.Layers()...) }
 
-// strengths returns the summed weights into and out of each node, by node and then by layer.
-func (s *system) strengths() (in, out []float64) {
+// degrees holds a number of degrees in and out for each node. On a complete graph,
+// one node stands for all.
+type degrees struct {
+	in, out []float64
+	each    int
+}
+
+// strengths returns the summed weights of each node's edges, by layer.
+func (s *system) strengths() (degrees, error) {
 	layers, nodes := s.layers(), s.graph.Nodes()
 	if s.isComplete() {
-		in = slices.Repeat([]float64{float64(nodes - 1)}, nodes)
-		return in, in
+		return degrees{[]float64{float64(nodes - 1)}, []float64{float64(nodes - 1)}, 1}, nil
 	}
-	in, out = make([]float64, nodes*len(layers)), make([]float64, nodes*len(layers))
+	if err := s.requirePerAgent(16 * len(layers)); err != nil {
+		return degrees{}, err
+	}
+	d := degrees{make([]float64, nodes*len(layers)), make([]float64, nodes*len(layers)), len(layers)}
 	for node := range nodes {
 		for e := range s.graph.From(node) {
 			for i, layer := range layers {
 				if layer == "" || layer == e.Layer {
-					out[node*len(layers)+i] += e.Weight
-					in[e.To*len(layers)+i] += e.Weight
+					d.out[node*d.each+i] += e.Weight
+					d.in[e.To*d.each+i] += e.Weight
 				}
 			}
 		}
 	}
-	return in, out
+	return d, nil
 }
 
-func (s *system) classes(mixing Mixing) ([]*class, error) {
+// contactsByEdges returns how many contacts each node has by one edge, by two and so
+// on, since several layers may join one pair. The graph has no directions.
+func (s *system) contactsByEdges() (degrees, error) {
+	if s.isComplete() {
+		return s.strengths()
+	}
+	most := max(len(s.graph.Layers()), 1)
+	if err := s.requirePerAgent(8 * (most + 1)); err != nil {
+		return degrees{}, err
+	}
+	contacts, edges := make([]float64, s.graph.Nodes()*most), make([]int, s.graph.Nodes())
+	for node := range s.graph.Nodes() {
+		for e := range s.graph.From(node) {
+			edges[e.To]++
+		}
+		for e := range s.graph.From(node) {
+			if edges[e.To] > 0 {
+				contacts[node*most+edges[e.To]-1]++
+				edges[e.To] = 0
+			}
+		}
+	}
+	return degrees{contacts, contacts, most}, nil
+}
+
+func (s *system) classes(d degrees, mixing Mixing) ([]*class, error) {
 	placed, shares, err := s.start()
 	if err != nil {
 		return nil, err
 	}
-	in, out := s.strengths()
-	layers := len(s.layers())
+	if s.isComplete() {
+		everyone := &class{size: float64(s.graph.Nodes()), in: d.in, out: d.out, counts: shares}
+		floats.Scale(float64(s.graph.Nodes()-len(placed)), everyone.counts)
+		for _, state := range placed {
+			everyone.counts[state]++
+		}
+		return []*class{everyone}, nil
+	}
 	var classes []*class
 	var key []byte
 	known := map[string]*class{}
 	for node := range s.graph.Nodes() {
-		in, out := in[node*layers:][:layers], out[node*layers:][:layers]
+		in, out := d.in[node*d.each:][:d.each], d.out[node*d.each:][:d.each]
 		if mixing == ByDegree {
 			key = appendBits(appendBits(key[:0], in), out)
 		}
 		c := known[string(key)]
 		if c == nil {
-			c = &class{in: make([]float64, layers), out: make([]float64, layers), counts: make([]float64, len(shares))}
+			// With weights, nearly every agent may have a class, and the solver keeps ten copies.
+			if len(classes) > 0 && len(classes)%(1<<14) == 0 {
+				bytes := float64(len(classes)+1<<14) * float64(100+80*len(shares))
+				if err := memory.Require(bytes, "a class of agents for each degree", "use mean_field, or round the weights"); err != nil {
+					return nil, err
+				}
+			}
+			c = &class{in: make([]float64, d.each), out: make([]float64, d.each), counts: make([]float64, len(shares))}
 			classes, known[string(key)] = append(classes, c), c
 		}
 		c.size++

@@ -1,10 +1,12 @@
 package theory
 
 import (
+	"context"
 	"errors"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"epish/engine"
@@ -24,7 +26,7 @@ type Outbreak struct {
 // FinalSize solves the percolation equations (Newman, 2002; Miller, 2014) for a
 // random graph with the degrees of the scenario's. Infection must be the only
 // way out of the first state, and nothing may lead back to it.
-func FinalSize(scenario *engine.Scenario) (Outbreak, error) {
+func FinalSize(ctx context.Context, scenario *engine.Scenario) (Outbreak, error) {
 	s, err := newSystem(scenario)
 	if err != nil {
 		return Outbreak{}, err
@@ -36,11 +38,17 @@ func FinalSize(scenario *engine.Scenario) (Outbreak, error) {
 	if err != nil {
 		return Outbreak{}, err
 	}
-	course, err := newCourse(flows, len(s.Model.States))
+	contacts, err := s.contactsByEdges()
 	if err != nil {
 		return Outbreak{}, err
 	}
-	classes, err := s.classes(ByDegree)
+	courses := make([]course, contacts.each)
+	for i := range courses {
+		if courses[i], err = newCourse(flows, len(s.Model.States), float64(i+1)); err != nil {
+			return Outbreak{}, err
+		}
+	}
+	classes, err := s.classes(contacts, ByDegree)
 	if err != nil {
 		return Outbreak{}, err
 	}
@@ -51,7 +59,7 @@ func FinalSize(scenario *engine.Scenario) (Outbreak, error) {
 			sources[state] = 1
 		}
 	}
-	return percolate(classes, course, harmlessStates(flows, sources)), nil
+	return percolate(ctx, classes, courses, harmlessStates(flows, sources))
 }
 
 // course is what becomes of a case, seen from one of its susceptible contacts.
@@ -62,7 +70,8 @@ type course struct {
 	transmissibility float64
 }
 
-func newCourse(flows []flow, states int) (course, error) {
+// newCourse takes the number of edges that join the case to the contact.
+func newCourse(flows []flow, states int, edges float64) (course, error) {
 	// With r the rate of transmission and Q the generator, (diag(r) - Q) x = r.
 	matrix, rates := mat.NewDense(states, states, nil), make([]float64, states)
 	add := func(i, j int, x float64) { matrix.Set(i, j, matrix.At(i, j)+x) }
@@ -74,9 +83,9 @@ func newCourse(flows []flow, states int) (course, error) {
 				"the first state and acts on no other, and nothing leads into that state")
 		}
 		for _, source := range f.by {
-			rates[source] += f.rate
-			entries[source*states+f.to] += f.rate
-			add(source, source, f.rate)
+			rates[source] += edges * f.rate
+			entries[source*states+f.to] += edges * f.rate
+			add(source, source, edges*f.rate)
 		}
 		if f.by == nil {
 			if add(f.from, f.from, f.rate); f.to != outside {
@@ -133,51 +142,96 @@ func harmlessStates(flows []flow, rates []float64) []bool {
 	return harmless
 }
 
-// percolate finds the chance that an edge ever carries infection to its end.
-func percolate(classes []*class, c course, harmless []bool) Outbreak {
-	var agents, stubs, seeded, onward, firstCases float64
+// percolation is a random graph with a kind of contact for each of some courses.
+type percolation struct {
+	classes []*class
+	courses []course
+	// By kind, stubs counts the ends of contacts, and seeded those at which a first case transmits.
+	stubs, seeded []float64
+}
+
+func percolate(ctx context.Context, classes []*class, courses []course, harmless []bool) (outbreak Outbreak, err error) {
+	p := percolation{classes, courses, make([]float64, len(courses)), make([]float64, len(courses))}
+	agents := 0.0
 	for _, class := range classes {
-		degree := class.in[0]
 		agents += class.size
-		stubs += class.size * degree
-		onward += class.counts[0] * degree * (degree - 1)
+		floats.AddScaled(p.stubs, class.size, class.in)
 		for state, count := range class.counts {
-			if !harmless[state] {
-				firstCases += count
-				seeded += count * degree * c.transmits[state]
+			if harmless[state] {
+				continue
+			}
+			outbreak.Size += count
+			for kind, c := range courses {
+				p.seeded[kind] += count * class.in[kind] * c.transmits[state]
 			}
 		}
 	}
-	stubs = max(stubs, 1)
-	// caught is the chance that any of some edges carries infection.
-	caught := func(edges, carries float64) float64 { return -math.Expm1(max(edges, 0) * math.Log1p(-carries)) }
-	surplus := func(carries float64) float64 {
-		sources := seeded
-		for _, class := range classes {
-			sources += class.counts[0] * class.in[0] * c.transmissibility * caught(class.in[0]-1, carries)
-		}
-		return sources/stubs - carries
+	outbreak.Transmissibility, outbreak.R0 = courses[0].transmissibility, p.r0()
+	for kind, c := range courses {
+		outbreak.Transmissibility += (c.transmissibility - courses[0].transmissibility) * p.stubs[kind] / max(floats.Sum(p.stubs), 1)
 	}
-	outbreak := Outbreak{Size: firstCases, Transmissibility: c.transmissibility, R0: c.transmissibility * onward / stubs}
-	if seeded > 0 {
-		carries := bisect(surplus)
-		for _, class := range classes {
-			outbreak.Size += class.counts[0] * caught(class.in[0], carries)
-		}
+	carries, err := p.carries(ctx)
+	for _, class := range classes {
+		outbreak.Size += class.counts[0] * caught(class.in, -1, carries)
 	}
 	outbreak.Share = outbreak.Size / agents
-	return outbreak
+	return outbreak, err
 }
 
-// bisect returns the root in [0, 1) of a concave function that is positive at 0.
-func bisect(f func(float64) float64) float64 {
-	low, high := 0.0, 1.0
-	for middle := 0.5; low < middle && middle < high; middle = (low + high) / 2 {
-		if f(middle) > 0 {
-			low = middle
-		} else {
-			high = middle
+// carries returns, by kind, the chance that a contact ever carries infection to its
+// end. It is the least solution of the equations, to which they rise from 0.
+func (p percolation) carries(ctx context.Context) ([]float64, error) {
+	carries := make([]float64, len(p.courses))
+	for rose := true; rose && ctx.Err() == nil; {
+		rose = false
+		for kind, c := range p.courses {
+			sources := p.seeded[kind]
+			for _, class := range p.classes {
+				sources += class.counts[0] * class.in[kind] * c.transmissibility * caught(class.in, kind, carries)
+			}
+			if next := min(sources/max(p.stubs[kind], 1), 1); next > carries[kind] {
+				carries[kind], rose = next, true
+			}
 		}
 	}
-	return low
+	return carries, ctx.Err()
+}
+
+// caught returns the chance that any of an agent's contacts, but for one of some kind, carries infection.
+func caught(contacts []float64, spared int, carries []float64) float64 {
+	escapes := 0.0
+	for kind, count := range contacts {
+		if kind == spared {
+			count--
+		}
+		if count > 0 {
+			escapes += count * math.Log1p(-carries[kind])
+		}
+	}
+	return -math.Expm1(escapes)
+}
+
+// r0 is the largest eigenvalue of the numbers whom a case, infected by a contact of one kind, infects by each.
+func (p percolation) r0() float64 {
+	n := len(p.courses)
+	offspring := mat.NewDense(n, n, nil)
+	for _, class := range p.classes {
+		for by, contacts := range class.in {
+			for kind, onward := range class.in {
+				if kind == by {
+					onward--
+				}
+				offspring.Set(by, kind, offspring.At(by, kind)+class.counts[0]*contacts*onward*p.courses[kind].transmissibility/max(p.stubs[by], 1))
+			}
+		}
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(offspring, mat.EigenNone) {
+		return math.NaN()
+	}
+	largest := 0.0
+	for _, value := range eigen.Values(nil) {
+		largest = max(largest, real(value))
+	}
+	return largest
 }

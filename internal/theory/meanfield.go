@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"epish/engine"
+	"epish/internal/memory"
+	"epish/internal/ticks"
 )
 
 // Curves holds each state's expected count over time.
@@ -41,7 +43,10 @@ func MeanField(ctx context.Context, scenario *engine.Scenario, mixing Mixing) (*
 	for _, c := range eq.classes {
 		counts = append(counts, c.counts...)
 	}
-	solver := newSolver(eq.slopes, counts)
+	if err := memory.Require(100*float64(len(times)*eq.states), "the curves", "give a longer every"); err != nil {
+		return nil, err
+	}
+	solver := newSolver(eq.slopes, counts, s.TMax)
 	curves := &Curves{States: s.Model.States, Times: times, Counts: make([][]float64, eq.states)}
 	for _, t := range times {
 		if err := solver.advance(ctx, t); err != nil {
@@ -69,7 +74,7 @@ func sampleTimes(tmax, every float64) ([]float64, error) {
 	if intervals > maxIntervals {
 		return nil, fmt.Errorf("an interval of %g up to %g makes over %d times; give a longer one", every, tmax, maxIntervals)
 	}
-	grid := engine.Series{Every: every}
+	grid := engine.Series{Every: ticks.Snap(every)}
 	times := make([]float64, int(intervals)+1)
 	for i := range times {
 		times[i] = grid.Time(i)
@@ -93,7 +98,11 @@ func (s *system) rateEquations(mixing Mixing) (*rateEquations, error) {
 	if eq.flows, err = s.flows(); err != nil {
 		return nil, err
 	}
-	if eq.classes, err = s.classes(mixing); err != nil {
+	strengths, err := s.strengths()
+	if err != nil {
+		return nil, err
+	}
+	if eq.classes, err = s.classes(strengths, mixing); err != nil {
 		return nil, err
 	}
 	if s.isComplete() {

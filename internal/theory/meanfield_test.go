@@ -153,3 +153,8 @@ func TestMeanFieldRefusesWhatItWouldMisdescribe(t *testing.T) {
 		refused(t, err, want)
 	}
 }
+
+func TestStiffEquationsAreRefusedWithTheLimit(t *testing.T) {
+	_, err := theory.MeanField(t.Context(), &engine.Scenario{Model: sir(1, 1e9), Space: complete(10), Init: cases(1), TMax: 500}, theory.Homogeneous)
+	refused(t, err, "too many steps: the limit is")
+}

@@ -14,7 +14,8 @@ const (
 	relativeError = 1e-9
 	errorFloor    = 1e-30
 	// maxWork bounds the steps times the unknowns, to about a minute.
-	maxWork = 5e8
+	maxWork           = 5e8
+	workBetweenChecks = maxWork / 100
 	// stepOverhead is the cost of a step beside its unknowns, in the same unit.
 	stepOverhead = 20
 )
@@ -40,11 +41,13 @@ type solver struct {
 	y          []float64
 	trial, gap []float64
 	slopes     [7][]float64
-	work       float64
+	work, end  float64
+	// The pace is judged at each checkpoint of work, from the time reached at the last.
+	checkpoint, timeThen, paceThen float64
 }
 
-func newSolver(f func(slopes, y []float64), y []float64) *solver {
-	s := &solver{f: f, y: y, step: math.Inf(1), trial: make([]float64, len(y)), gap: make([]float64, len(y))}
+func newSolver(f func(slopes, y []float64), y []float64, end float64) *solver {
+	s := &solver{f: f, y: y, end: end, checkpoint: workBetweenChecks, step: math.Inf(1), trial: make([]float64, len(y)), gap: make([]float64, len(y))}
 	for i := range s.slopes {
 		s.slopes[i] = make([]float64, len(y))
 	}
@@ -57,8 +60,9 @@ func (s *solver) advance(ctx context.Context, to float64) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if s.work += float64(len(s.y) + stepOverhead); s.work > maxWork {
-			return fmt.Errorf("the equations need too many steps, and have reached only time %g; lower the fastest rate or tmax", s.t)
+		if s.work += float64(len(s.y) + stepOverhead); s.work > maxWork || s.isHopeless() {
+			return fmt.Errorf("the equations need too many steps: the limit is %.3g, and at time %.3g each is only %.2g long; lower the fastest rate or tmax",
+				maxWork/float64(len(s.y)+stepOverhead), s.t, s.step)
 		}
 		step := min(s.step, to-s.t)
 		excess := s.try(step)
@@ -70,6 +74,17 @@ func (s *solver) advance(ctx context.Context, to float64) error {
 		s.step = step * min(max(0.9*math.Pow(excess, -0.2), 0.1), 5)
 	}
 	return nil
+}
+
+// isHopeless reports whether the steps have stopped growing, far too short to reach the end.
+func (s *solver) isHopeless() bool {
+	if s.work < s.checkpoint {
+		return false
+	}
+	pace := (s.t - s.timeThen) / workBetweenChecks
+	steady := pace <= 1.05*s.paceThen
+	s.checkpoint, s.timeThen, s.paceThen = s.work+workBetweenChecks, s.t, pace
+	return steady && s.end-s.t > 3*maxWork*pace
 }
 
 // try puts one step's result in trial, and returns its error over the allowed one.

@@ -11,6 +11,9 @@ import (
 	"epish/engine"
 )
 
+// mostInChain keeps the work to about a minute, where the rates are functions.
+const mostInChain = 50_000_000
+
 // Stationary returns, for each count of the second state from 0 to all agents,
 // its exact chance in the long run. The model has two states, on a complete
 // graph, and its rates may be functions of the counts.
@@ -20,6 +23,12 @@ func Stationary(ctx context.Context, scenario *engine.Scenario) ([]float64, erro
 		return nil, err
 	}
 	if err := s.checkBirthDeathChain(); err != nil {
+		return nil, err
+	}
+	if n := s.graph.Nodes(); n > mostInChain {
+		return nil, fmt.Errorf("the graph has %d agents; the limit is %d, since the rates are found at every count", n, mostInChain)
+	}
+	if err := s.requirePerAgent(32); err != nil {
 		return nil, err
 	}
 	up, down, err := s.chainRates(ctx)
@@ -69,12 +78,21 @@ func (s *system) checkBirthDeathChain() error {
 // falls. It reads them off the simulation, moving the agents over one by one.
 func (s *system) chainRates(ctx context.Context) (up, down []float64, err error) {
 	n := s.graph.Nodes()
+	up, down = make([]float64, n+1), make([]float64, n+1)
+	if flows, err := s.flows(); err == nil { // constant rates need no simulation
+		for count := range n + 1 {
+			counts := []int{n - count, count}
+			up[count], down[count] = float64(counts[0])*hazardOf(flows, 0, counts), float64(counts[1])*hazardOf(flows, 1, counts)
+		}
+		if total := floats.Max(up) + floats.Max(down); total <= math.MaxFloat64 {
+			return up, down, nil
+		}
+	}
 	for agent := range n {
 		if err := s.sim.SetState(engine.Agent(agent), s.Model.States[0]); err != nil {
 			return nil, nil, err
 		}
 	}
-	up, down = make([]float64, n+1), make([]float64, n+1)
 	for count := range n {
 		if err := ctx.Err(); err != nil {
 			return nil, nil, err
@@ -127,7 +145,10 @@ func (s *system) hazard(rule engine.Rule, state, agent int, counts []int) (float
 		return 0, err
 	}
 	flows, err := s.flowsOf(rule, rate, evaluate)
-	total := 0.0
+	return hazardOf(flows, state, counts), err
+}
+
+func hazardOf(flows []flow, state int, counts []int) (total float64) {
 	for _, f := range flows {
 		contacts := 0
 		for _, source := range f.by {
@@ -139,10 +160,10 @@ func (s *system) hazard(rule engine.Rule, state, agent int, counts []int) (float
 			contacts = 1
 		}
 		if f.from == state {
-			total += f.rate * float64(contacts)
+			total += f.rate * float64(max(contacts, 0))
 		}
 	}
-	return total, err
+	return total
 }
 
 func (s *system) evaluate(rule engine.Rule, q engine.Quantity, agent int) (float64, error) {

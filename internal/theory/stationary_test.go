@@ -51,3 +51,8 @@ func TestStationaryRefusesOtherChains(t *testing.T) {
 		refused(t, err, want)
 	}
 }
+
+func TestStationaryStatesItsLimit(t *testing.T) {
+	_, err := theory.Stationary(t.Context(), &engine.Scenario{Model: sis(1, 1), Space: complete(100_000_000)})
+	refused(t, err, "the limit is 50000000")
+}

@@ -10,6 +10,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
+	"epish/internal/memory"
 )
 
 var errTimed = errors.New("the equations are for lasting edges; aggregate the timed contacts first")
@@ -61,6 +62,12 @@ func refuse(rule engine.Rule, format string, args ...any) error {
 func (s *system) isComplete() bool {
 	g := s.graph
 	return !g.Directed() && !g.Weighted() && g.Layers() == nil && g.Edges() == g.Nodes()*(g.Nodes()-1)/2
+}
+
+// requirePerAgent refuses equations that there is no room to set up.
+func (s *system) requirePerAgent(bytes int) error {
+	n := s.graph.Nodes()
+	return memory.Require(float64(bytes)*float64(n), fmt.Sprintf("the equations for %d agents", n), "use fewer")
 }
 
 // outside is the state that births come from and deaths go to.
@@ -130,7 +137,9 @@ func (s *system) states(names ...string) []int {
 	}
 	var numbers []int
 	for _, name := range names {
-		numbers = append(numbers, s.state(name))
+		if !slices.Contains(numbers, s.state(name)) {
+			numbers = append(numbers, s.state(name))
+		}
 	}
 	return numbers
 }
@@ -160,31 +169,48 @@ func (s *system) attributes() []string {
 // function, and each state's share of the others.
 func (s *system) start() (placed map[int]int, shares []float64, err error) {
 	placed, shares = map[int]int{}, make([]float64, len(s.Model.States))
-	named := map[engine.Agent]bool{}
 	for _, init := range s.Init {
 		for _, name := range init.Names {
 			agent, err := s.sim.Lookup(name)
 			if err != nil {
 				return nil, nil, err
 			}
-			named[agent] = true
+			placed[int(agent)] = s.state(init.State)
+		}
+	}
+	if s.InitEach != nil {
+		if err := s.placeAll(placed); err != nil {
+			return nil, nil, err
 		}
 	}
 	for state, name := range s.Model.States {
-		agents, err := s.sim.Agents(name)
+		count, err := s.sim.Count(name)
 		if err != nil {
 			return nil, nil, err
 		}
-		for _, agent := range agents {
-			if named[agent] || s.InitEach != nil {
-				placed[int(agent)] = state
-			} else {
-				shares[state]++
-			}
-		}
+		shares[state] = float64(count)
+	}
+	for _, state := range placed {
+		shares[state]--
 	}
 	for state := range shares {
 		shares[state] /= float64(max(s.graph.Nodes()-len(placed), 1))
 	}
 	return placed, shares, nil
+}
+
+func (s *system) placeAll(placed map[int]int) error {
+	if err := s.requirePerAgent(80); err != nil {
+		return err
+	}
+	for state, name := range s.Model.States {
+		agents, err := s.sim.Agents(name)
+		if err != nil {
+			return err
+		}
+		for _, agent := range agents {
+			placed[int(agent)] = state
+		}
+	}
+	return nil
 }

@@ -17,12 +17,14 @@ func DegreeThreshold(g *graph.Graph) (float64, error) {
 		return 0, errTimed
 	}
 	s := system{graph: g}
-	in, out := s.strengths()
-	layers := len(s.layers())
+	d, err := s.strengths()
+	if err != nil {
+		return 0, err
+	}
 	var first, second float64
-	for i := 0; i < len(in); i += layers {
-		first += in[i]
-		second += in[i] * out[i]
+	for i := 0; i < len(d.in); i += d.each {
+		first += d.in[i]
+		second += d.in[i] * d.out[i]
 	}
 	if second == 0 {
 		return 0, errNoThreshold

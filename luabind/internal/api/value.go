@@ -1,8 +1,11 @@
 package api
 
 import (
+	"fmt"
 	"iter"
 	"strconv"
+
+	"epish/internal/memory"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -184,6 +187,19 @@ func NewList[T any](L *lua.LState, items []T, convert func(T) lua.LValue) *lua.L
 		list.RawSetInt(i+1, convert(item))
 	}
 	return list
+}
+
+// NewRows is NewList for small tables, which it refuses if there is no room for them.
+func NewRows[T any](L *lua.LState, items []T, convert func(int, T) *lua.LTable) (*lua.LTable, error) {
+	const bytesPerRow = 1500
+	if err := memory.Require(bytesPerRow*float64(len(items)), fmt.Sprintf("a list of %d rows", len(items)), "use a longer every, or fewer agents or replicates"); err != nil {
+		return nil, err
+	}
+	rows := L.CreateTable(len(items), 0)
+	for i, item := range items {
+		rows.RawSetInt(i+1, convert(i, item))
+	}
+	return rows, nil
 }
 
 // Text returns s as a Lua string.

@@ -95,21 +95,19 @@ func meanField(name string, mixing theory.Mixing, help string) api.Function {
 		if err != nil {
 			return nil, err
 		}
-		rows := c.L.CreateTable(len(curves.Times), 0)
-		for i, t := range curves.Times {
+		return api.NewRows(c.L, curves.Times, func(i int, t float64) *lua.LTable {
 			row := c.L.CreateTable(0, 1+len(curves.States))
 			row.RawSetString("t", lua.LNumber(t))
 			for state, name := range curves.States {
 				row.RawSetString(name, lua.LNumber(curves.Counts[state][i]))
 			}
-			rows.RawSetInt(i+1, row)
-		}
-		return rows, nil
+			return row
+		})
 	})
 }
 
 func finalSize(c api.Call, s *engine.Scenario) (lua.LValue, error) {
-	outbreak, err := theory.FinalSize(s)
+	outbreak, err := theory.FinalSize(c.Host().Context(), s)
 	table := c.L.NewTable()
 	table.RawSetString("size", lua.LNumber(outbreak.Size))
 	table.RawSetString("share", lua.LNumber(outbreak.Share))
@@ -124,15 +122,20 @@ func stationary(c api.Call, s *engine.Scenario) (lua.LValue, error) {
 		return nil, err
 	}
 	var mean, variance float64
-	rows := c.L.NewTable()
+	var likely []int // a large population has few counts that are likely enough to show
 	for count, chance := range chances {
-		mean += float64(count) * chance
-		if chance > 0 { // a large population has few counts that are likely enough to show
-			row := c.L.CreateTable(0, 2)
-			row.RawSetString("count", api.Int(count))
-			row.RawSetString("probability", lua.LNumber(chance))
-			rows.Append(row)
+		if mean += float64(count) * chance; chance > 0 {
+			likely = append(likely, count)
 		}
+	}
+	rows, err := api.NewRows(c.L, likely, func(_, count int) *lua.LTable {
+		row := c.L.CreateTable(0, 2)
+		row.RawSetString("count", api.Int(count))
+		row.RawSetString("probability", lua.LNumber(chances[count]))
+		return row
+	})
+	if err != nil {
+		return nil, err
 	}
 	for count, chance := range chances {
 		variance += (float64(count) - mean) * (float64(count) - mean) * chance
