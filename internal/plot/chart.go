@@ -192,7 +192,31 @@ func (c *chart) path(s Series, ys []float64, run [2]int) []point {
 	if next := run[1]; s.Style == Steps && next < len(s.X) && c.x.shows(s.X[next]) {
 		path = append(path, c.at(s.X[next], ys[next-1]))
 	}
-	return path
+	return thinned(path)
+}
+
+// thinned keeps, of each stretch of a long path that no image could tell apart along
+// x, the ends and the extremes. Drawing them all would take minutes.
+func thinned(path []point) []point {
+	const columns = 2000
+	if len(path) <= 4*columns {
+		return path
+	}
+	var kept []point
+	for first, last := 0, 0; first < len(path); first = last + 1 {
+		low, high := first, first
+		for last = first; last+1 < len(path) && math.Floor(path[last+1].x*columns) == math.Floor(path[first].x*columns); last++ {
+			if path[last+1].y < path[low].y {
+				low = last + 1
+			} else if path[last+1].y > path[high].y {
+				high = last + 1
+			}
+		}
+		for _, i := range slices.Compact([]int{first, min(low, high), max(low, high), last}) {
+			kept = append(kept, path[i])
+		}
+	}
+	return kept
 }
 
 // runs returns the start and end of each stretch of indices that pass the test.

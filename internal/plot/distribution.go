@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"epish/internal/ticks"
 )
 
 const maxBins = 10000
@@ -32,7 +34,7 @@ func BinEdges(values []float64, count int, log bool) ([]float64, error) {
 	}
 	edges := make([]float64, count+1)
 	for i := range edges {
-		edges[i] = start + float64(i)*width
+		edges[i] = ticks.Snap(ticks.Sum(start, float64(i)*width))
 		if log {
 			edges[i] = s.low * math.Pow(s.high/s.low, float64(i)/float64(count))
 		}
@@ -49,11 +51,11 @@ func roundBins(s scale, about int) (start, width float64, count int) {
 	if s.whole {
 		width = max(width, 1)
 	}
-	start = math.Floor(s.low/width) * width
+	start = math.Floor(ticks.Snap(s.low/width)) * width
 	if s.whole {
 		start -= 0.5
 	}
-	return start, width, max(int(math.Ceil((s.high-start)/width)), 1)
+	return start, width, int(ticks.Snap(ticks.Sum(s.high, -start)/width)) + 1
 }
 
 // Histogram counts the values in each bin. With density it divides by their
@@ -67,11 +69,9 @@ func Histogram(values, edges []float64, density bool) Series {
 			total++
 		}
 		if v >= edges[0] && v <= edges[bins] {
-			i, onEdge := slices.BinarySearch(edges, v)
-			if !onEdge || i == bins {
-				i--
-			}
-			s.Y[i]++
+			// A value that misses an edge by rounding alone is on it.
+			i, _ := slices.BinarySearch(edges, v+math.Abs(v)*1e-13+math.SmallestNonzeroFloat64)
+			s.Y[min(max(i, 1), bins)-1]++
 		}
 	}
 	for i := range s.X {

@@ -11,6 +11,8 @@ import (
 type Figure struct {
 	Title  string
 	Panels []Panel
+	// Caption has paragraphs to stand below an image, if that leaves room for the panels.
+	Caption []string
 	// Columns, Width and Height (in inches) are chosen when zero.
 	Columns       int
 	Width, Height float64

@@ -220,6 +220,43 @@ func TestHistogramCountsEveryValueOnce(t *testing.T) {
 	})
 }
 
+func TestBinsDoNotDependOnTheUnit(t *testing.T) {
+	for _, bins := range []int{0, 29} {
+		var first []float64
+		for _, unit := range []float64{0.1, 1, 0.01, 10} {
+			var values []float64
+			for i := range 30 {
+				values = append(values, slices.Repeat([]float64{float64(i+3) * unit}, i+1)...)
+			}
+			edges, err := BinEdges(values, bins, false)
+			if err != nil {
+				t.Fatal(err)
+			}
+			counts := Histogram(values, edges, false).Y
+			if first == nil {
+				first = counts
+			}
+			if !slices.Equal(counts, first) {
+				t.Errorf("in units of %g the counts are %v, want %v", unit, counts, first)
+			}
+		}
+	}
+}
+
+func TestALongPathKeepsItsEndsAndItsSpikes(t *testing.T) {
+	path := make([]point, 100_000)
+	for i := range path {
+		path[i] = point{float64(i) / 1e5, 0.5}
+	}
+	path[123].y, path[124].y = 1, 0
+	kept := thinned(path)
+	for _, i := range []int{0, 123, 124, len(path) - 1} {
+		if !slices.Contains(kept, path[i]) || len(kept) > 8000 {
+			t.Errorf("%d points are kept, which should be few and include point %d", len(kept), i)
+		}
+	}
+}
+
 func TestIntegersGetBinsOfTheirOwn(t *testing.T) {
 	values := []float64{1, 2, 2, 4}
 	edges, _ := BinEdges(values, 0, false)

@@ -20,8 +20,11 @@ const (
 	tickSize    = 9
 	pageMargin  = 8
 	legendRow   = 14
+	captionSize = 7.5
 	sampleWidth = 22
 	heatBarRoom = 72
+
+	leastPanelHeight = 110
 )
 
 func textStyle(size vg.Length) text.Style {
@@ -66,7 +69,26 @@ func (f Figure) size(charts []chart) (width, height vg.Length) {
 	if f.Width != 0 {
 		width = vg.Length(f.Width) * vg.Inch
 	}
-	return min(width, maxInches*vg.Inch), min(height, maxInches*vg.Inch)
+	width = min(width, maxInches*vg.Inch)
+	if f.Height == 0 {
+		_, room := f.caption(width - 2*pageMargin)
+		height += room
+	}
+	return width, min(height, maxInches*vg.Inch)
+}
+
+// caption returns the caption in lines that fit a width, and the height that it needs.
+func (f Figure) caption(width vg.Length) (string, vg.Length) {
+	if len(f.Caption) == 0 {
+		return "", 0
+	}
+	style := textStyle(captionSize)
+	var paragraphs []string
+	for _, paragraph := range f.Caption {
+		paragraphs = append(paragraphs, wrap("Note: "+printable(paragraph)+".", style, width))
+	}
+	caption := strings.Join(paragraphs, "\n")
+	return caption, style.Height(caption) + pageMargin
 }
 
 func (f Figure) draw(page draw.Canvas, charts []chart) error {
@@ -79,6 +101,10 @@ func (f Figure) draw(page draw.Canvas, charts []chart) error {
 		page.Max.Y -= 2 * titleSize
 	}
 	columns, rows := f.grid()
+	if caption, room := f.caption(page.Size().X); caption != "" && page.Size().Y-room >= leastPanelHeight*vg.Length(rows) {
+		page.FillText(textStyle(captionSize), page.Min, caption)
+		page.Min.Y, pageHeight = page.Min.Y+room, pageHeight-room
+	}
 	legend, shared := sharedLegend(charts)
 	if shared {
 		page = drawLegend(page, legend, pageHeight)
