@@ -1,8 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"strings"
@@ -12,12 +14,13 @@ import (
 	"epish/internal/picture"
 	"epish/internal/plot"
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 )
 
 type plotFlags struct {
 	picture.Plot
 	number        int
-	all           bool
+	all, caption  bool
 	out           string
 	width, height float64
 }
@@ -57,6 +60,7 @@ number it draws the newest. The flags are the options of result:plot.`,
 	flags.BoolVar(&f.XAxis.Log, "logx", false, "make the x axis logarithmic")
 	flags.BoolVar(&f.YAxis.Log, "logy", false, "make the y axis logarithmic")
 	flags.StringVar(&f.Title, "title", "", "the `TEXT` above the plot")
+	flags.BoolVar(&f.caption, "caption", true, "put a note below curves that cut-off replicates may have made wrong")
 	flags.Float64Var(&f.width, "width", 0, "the width in `INCHES`")
 	flags.Float64Var(&f.height, "height", 0, "the height in `INCHES`")
 	return command
@@ -84,9 +88,15 @@ func (f *plotFlags) draw(ctx context.Context, log *runlog.Log) error {
 		}
 	}
 	f.Data = runs
-	figure, err := picture.Figure(ctx, f.Plot)
+	figure, notes, err := picture.Figure(ctx, f.Plot)
 	if err != nil {
 		return err
+	}
+	for _, note := range notes {
+		fmt.Fprintln(os.Stderr, safetext.Line(cmp.Or(f.out, "plot")+": "+note))
+	}
+	if !f.caption {
+		figure.Caption = nil
 	}
 	if f.out == "" {
 		return figure.Print(os.Stdout, plot.TerminalOf(os.Stdout))

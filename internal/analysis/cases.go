@@ -2,11 +2,14 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"epish/internal/memory"
 	"epish/internal/runlog"
+	"epish/internal/ticks"
 )
 
 // infection is a case: one agent's unbroken time in the infected states.
@@ -25,7 +28,7 @@ const (
 
 // eachOutbreak calls visit with every replicate's cases, in order of infection.
 // With tree set, a source that is not itself a case is an error.
-func eachOutbreak(ctx context.Context, run *runlog.Run, states []string, tree bool, visit func(ending, []infection)) error {
+func eachOutbreak(ctx context.Context, run *runlog.Run, states []string, tree bool, visit func(ending, []infection) error) error {
 	ends, err := endings(ctx, run, states)
 	if err != nil {
 		return err
@@ -36,23 +39,29 @@ func eachOutbreak(ctx context.Context, run *runlog.Run, states []string, tree bo
 		return errNoEvents
 	}
 	for _, end := range ends {
-		starts, err := run.Starts(ctx, end.replicate)
-		if err != nil {
-			return err
-		}
-		events, err := run.Events(ctx, end.replicate)
-		if err != nil {
-			return err
-		}
 		tracer := tracer{states: states, latest: map[string]int{}}
-		tracer.seed(starts, end.population, run.States[0])
-		for _, e := range events {
+		if err := run.EachStart(ctx, end.Replicate, tracer.start); err != nil {
+			return err
+		}
+		if tracer.infected(run.States[0]) {
+			if err := memory.Require(80*float64(end.population), "following the first cases", "use fewer agents"); err != nil {
+				return err
+			}
+			tracer.addUnnamed(end.population - len(tracer.latest))
+		}
+		err := run.EachEvent(ctx, end.Replicate, func(e runlog.Event) error {
 			if !tracer.follow(e) && tree {
 				return fmt.Errorf("in replicate %d, agent %s infected agent %s at time %g without being in any of %q; list every infected state",
-					end.replicate, e.Source, e.Agent, e.Time, states)
+					end.Replicate, e.Source, e.Agent, e.Time, states)
 			}
+			return nil
+		})
+		if err == nil {
+			err = visit(end, tracer.cases)
 		}
-		visit(end, tracer.cases)
+		if err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -73,14 +82,16 @@ func (t *tracer) begin(agent string, time float64, source int) {
 	t.cases = append(t.cases, infection{time, math.Inf(1), source})
 }
 
-// seed adds the first cases. The log need not list those in the model's first state.
-func (t *tracer) seed(starts []runlog.Event, population int, firstState string) {
-	for _, start := range starts {
-		if t.latest[start.Agent] = noSource; t.infected(start.To) {
-			t.begin(start.Agent, 0, atStart)
-		}
+func (t *tracer) start(e runlog.Event) error {
+	if t.latest[e.Agent] = noSource; t.infected(e.To) {
+		t.begin(e.Agent, 0, atStart)
 	}
-	for i := len(starts); i < population && t.infected(firstState); i++ {
+	return nil
+}
+
+// addUnnamed adds first cases in the model's first state, whom the log need not list.
+func (t *tracer) addUnnamed(count int) {
+	for range count {
 		t.unnamed = append(t.unnamed, len(t.cases))
 		t.cases = append(t.cases, infection{0, math.Inf(1), atStart})
 	}
@@ -115,10 +126,30 @@ func (t *tracer) follow(e runlog.Event) bool {
 	source := noSource
 	if e.Source != "" {
 		// A step may log the source's recovery before what it did in that step.
-		if latest := t.caseOf(e.Source); latest >= 0 && t.cases[latest].end >= e.Time {
+		if latest := t.caseOf(e.Source); latest >= 0 && !ticks.Before(t.cases[latest].end, e.Time) {
 			source = latest
 		}
 	}
 	t.begin(e.Agent, e.Time, source)
 	return e.Source == "" || source >= 0
+}
+
+// healthyStates are the usual letters of those who are not infected.
+var healthyStates = []string{"S", "R", "V", "D"}
+
+// InfectedStates returns E and I, as far as the run has them, unless a state
+// with an unfamiliar name might be infected too.
+func InfectedStates(run *runlog.Run) ([]string, error) {
+	var infected []string
+	for _, state := range run.States {
+		if state == "E" || state == "I" {
+			infected = append(infected, state)
+		} else if !slices.Contains(healthyStates, state) {
+			return nil, fmt.Errorf(`cannot tell whether state %q is infected; list the infected states, as in { states = { "E", "I" } }`, state)
+		}
+	}
+	if infected == nil {
+		return nil, errors.New("the model has no state E or I; list the infected states with the option states")
+	}
+	return infected, nil
 }

@@ -5,11 +5,19 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"epish/internal/runlog"
 )
+
+// Notes say why what an analysis found may be wrong.
+type Notes []string
+
+func notes(all ...string) Notes {
+	return slices.DeleteFunc(all, func(note string) bool { return note == "" })
+}
 
 // z is the normal quantile of a 95% interval.
 const z = 1.959963984540054

@@ -9,6 +9,7 @@ import (
 
 	"epish/engine"
 	"epish/internal/runlog"
+	"epish/internal/ticks"
 )
 
 // Extinction describes when the infected states became empty for good.
@@ -26,16 +27,17 @@ type Extinction struct {
 
 // lifetime is how long a replicate's infection was seen to last.
 type lifetime struct {
+	ending
 	time     float64
 	censored bool
 }
 
 // ExtinctionTime takes the times from the events or, if the log has none, from
 // the ends of the replicates.
-func ExtinctionTime(ctx context.Context, run *runlog.Run, states []string) (Extinction, error) {
+func ExtinctionTime(ctx context.Context, run *runlog.Run, states []string) (Extinction, Notes, error) {
 	has, err := hasEvents(ctx, run)
 	if err != nil {
-		return Extinction{}, err
+		return Extinction{}, nil, err
 	}
 	read := lifetimesFromEndings
 	if has {
@@ -43,47 +45,72 @@ func ExtinctionTime(ctx context.Context, run *runlog.Run, states []string) (Exti
 	}
 	lifetimes, err := read(ctx, run, states)
 	if err != nil {
-		return Extinction{}, err
+		return Extinction{}, nil, err
 	}
 	// An infection that can never end is censored with the last of the others.
-	horizon := 0.0
+	horizon := run.TMax
 	for _, l := range lifetimes {
 		if !math.IsInf(l.time, 1) {
 			horizon = max(horizon, l.time)
 		}
 	}
+	said := extinctionNotes(lifetimes, horizon)
 	for i := range lifetimes {
-		lifetimes[i].time = min(lifetimes[i].time, max(horizon, run.TMax))
+		lifetimes[i].time = min(lifetimes[i].time, horizon)
 	}
-	return kaplanMeier(lifetimes), nil
+	return kaplanMeier(lifetimes), said, nil
+}
+
+func extinctionNotes(lifetimes []lifetime, horizon float64) Notes {
+	var stopped, mayReturn cutOff
+	lasting, n := 0, len(lifetimes)
+	for _, l := range lifetimes {
+		switch {
+		case l.censored && (l.By == engine.Absorbed || l.By == engine.TMax):
+			lasting++
+		case l.censored:
+			stopped.add(l.Ending)
+		case l.open:
+			mayReturn.add(l.Ending)
+		}
+	}
+	stopped.known, stopped.byRule = true, true // the counts show it
+	var restricted string
+	if lasting > 0 {
+		restricted = fmt.Sprintf("%d of %d replicates still had cases at time %.4g, so time is the mean up to then, and less than the mean time to extinction",
+			lasting, n, horizon)
+	}
+	return notes(restricted,
+		stopped.note(n, "there were still cases", "they count as censored, but such a cut depends on the outbreak, so survival, time and median may be wrong"),
+		mayReturn.note(n, "the infection could still return", "they count as extinct"))
 }
 
 func lifetimesFromEvents(ctx context.Context, run *runlog.Run, states []string) ([]lifetime, error) {
 	var lifetimes []lifetime
-	err := eachOutbreak(ctx, run, states, false, func(end ending, cases []infection) {
+	err := eachOutbreak(ctx, run, states, false, func(end ending, cases []infection) error {
 		last := 0.0
 		for _, c := range cases {
 			last = max(last, c.end)
 		}
-		if end.final > 0 {
-			last = end.lastSeen()
-		}
-		lifetimes = append(lifetimes, lifetime{last, end.final > 0})
+		lifetimes = append(lifetimes, end.lifetime(last))
+		return nil
 	})
 	return lifetimes, err
 }
 
-// lastSeen is the time up to which a replicate's counts are known.
-func (e ending) lastSeen() float64 {
-	if e.by == engine.Absorbed {
-		return math.Inf(1)
+// lifetime takes the time at which the last case ended, if none is left.
+func (e ending) lifetime(last float64) lifetime {
+	switch {
+	case e.final == 0:
+		return lifetime{e, last, false}
+	case e.By == engine.Absorbed:
+		return lifetime{e, math.Inf(1), true}
 	}
-	return e.time
+	return lifetime{e, e.Time, true}
 }
 
 // lifetimesFromEndings is right only where a replicate ends with its last case,
-// which is false of SIRS, for one. That is certain if nobody left the other states
-// except by infection. A replicate that was stopped is checked against the series.
+// which is false of SIRS, for one.
 func lifetimesFromEndings(ctx context.Context, run *runlog.Run, states []string) ([]lifetime, error) {
 	ends, err := endings(ctx, run, states)
 	if err != nil {
@@ -96,17 +123,19 @@ func lifetimesFromEndings(ctx context.Context, run *runlog.Run, states []string)
 	times := run.Times()
 	var lifetimes []lifetime
 	for _, end := range ends {
-		if end.final > 0 {
-			lifetimes = append(lifetimes, lifetime{end.lastSeen(), true})
-			continue
-		}
-		empty := emptyFrom[end.replicate]
-		wentOn := end.cutOff() || empty < len(times) && times[empty] < end.time
-		if wentOn || end.by == engine.Absorbed && end.otherExits > end.mostEntries {
+		empty := emptyFrom[end.Replicate]
+		wentOn := empty < len(times) && ticks.Before(times[empty], end.Time)
+		// A stop whose cause the log lacks is taken on trust, and has its note.
+		endedWithCase := end.lastCaseEnded || !wentOn && (end.onlyCases && end.By == engine.Absorbed || !end.Known() && end.By == engine.Stopped)
+		switch {
+		case end.entered == 0:
+			lifetimes = append(lifetimes, end.lifetime(0))
+		case end.final > 0 || endedWithCase:
+			lifetimes = append(lifetimes, end.lifetime(end.Time))
+		default:
 			return nil, fmt.Errorf(`replicate %d may have gone on after its last case, so the log lacks the time of extinction; `+
-				`run with record = { events = true }, or with a stop such as "I == 0"`, end.replicate)
+				`run with record = { events = true }, or with a stop such as "I == 0"`, end.Replicate)
 		}
-		lifetimes = append(lifetimes, lifetime{end.time, false})
 	}
 	return lifetimes, nil
 }
@@ -142,7 +171,7 @@ func kaplanMeier(lifetimes []lifetime) Extinction {
 	survival, area, before := 1.0, 0.0, 0.0
 	for i := 0; i < n; {
 		time, atRisk, extinct := lifetimes[i].time, float64(n-i), 0.0
-		for ; i < n && lifetimes[i].time == time; i++ {
+		for ; i < n && !ticks.Before(time, lifetimes[i].time); i++ {
 			if !lifetimes[i].censored {
 				extinct++
 				result.Extinct++

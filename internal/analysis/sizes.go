@@ -1,13 +1,12 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
 
-	"epish/engine"
 	"epish/internal/runlog"
 )
 
@@ -17,22 +16,36 @@ type Size struct {
 	Share            float64
 }
 
-// FinalSizes returns the distribution of the number of entries into a state, in order of size.
-func FinalSizes(ctx context.Context, run *runlog.Run, state string) ([]Size, error) {
-	ends, err := endings(ctx, run, []string{state})
-	if err != nil {
-		return nil, err
+// sizeEndings returns the endings for the sizes of a state, or of I if that is "",
+// and a note if I was not chosen and seems to miss some of the infected.
+func sizeEndings(ctx context.Context, run *runlog.Run, chosen string) (ends []ending, state int, note string, err error) {
+	name := cmp.Or(chosen, "I")
+	ends, err = endings(ctx, run, []string{name})
+	if chosen == "" && slices.ContainsFunc(ends, func(e ending) bool { return e.passedBy }) {
+		note = fmt.Sprintf("a size counts entries into I, and some agents left %s without one; "+
+			"if they were infected too, name a state that every case enters, as in { state = \"E\" }", run.States[0])
 	}
+	return ends, slices.Index(run.States, name), note, err
+}
+
+// FinalSizes returns the distribution of the number of entries into a state, in order of size.
+func FinalSizes(ctx context.Context, run *runlog.Run, state string) ([]Size, Notes, error) {
+	ends, index, missed, err := sizeEndings(ctx, run, state)
 	counts := map[int]int{}
+	var growing cutOff
 	for _, end := range ends {
-		counts[end.entered]++
+		if counts[end.entered]++; end.MayEnter(index) {
+			growing.add(end.Ending)
+		}
 	}
 	var sizes []Size
 	for _, size := range slices.Sorted(maps.Keys(counts)) {
 		sizes = append(sizes, Size{size, counts[size], float64(counts[size]) / float64(len(ends))})
 	}
-	return sizes, nil
+	return sizes, notes(growing.note(len(ends), couldGrow, "their sizes may be too small"), missed), err
 }
+
+const couldGrow = "the outbreak could still grow"
 
 // Threshold is a number of cases or, with Share, a share of the agents at the start.
 type Threshold struct {
@@ -43,96 +56,31 @@ type Threshold struct {
 // Outbreaks describes the replicates whose final size reached a threshold.
 type Outbreaks struct {
 	Chance, Size runlog.Estimate
-	// Undecided counts the replicates that were cut off below the threshold.
-	// They count as minor outbreaks.
+	// Undecided counts the replicates that were cut off below the threshold, and could
+	// still have grown. They count as minor outbreaks.
 	Undecided int
 }
 
 // MajorOutbreaks estimates the chance that the entries into a state reach a threshold.
-func MajorOutbreaks(ctx context.Context, run *runlog.Run, state string, threshold Threshold) (Outbreaks, error) {
-	ends, err := endings(ctx, run, []string{state})
-	if err != nil {
-		return Outbreaks{}, err
-	}
-	var outbreaks Outbreaks
+func MajorOutbreaks(ctx context.Context, run *runlog.Run, state string, threshold Threshold) (Outbreaks, Notes, error) {
+	ends, index, missed, err := sizeEndings(ctx, run, state)
 	var major runlog.Moments
+	var undecided, growing cutOff
 	for _, end := range ends {
-		least := threshold.Value
+		least, cut := threshold.Value, &undecided
 		if threshold.Share {
 			least = least*float64(end.population) - 1e-9 // 7% of 100 is 7, and not a hair more
 		}
 		if float64(end.entered) >= least {
 			major.Add(float64(end.entered))
-		} else if end.by != engine.Absorbed && end.final+end.latent > 0 {
-			outbreaks.Undecided++
+			cut = &growing
+		}
+		if end.MayEnter(index) {
+			cut.add(end.Ending)
 		}
 	}
-	outbreaks.Size = major.Estimate()
-	outbreaks.Chance = proportion(float64(outbreaks.Size.N)/float64(len(ends)), float64(len(ends)))
-	return outbreaks, nil
-}
-
-// ending is how one replicate ended, with the counts of some states summed.
-type ending struct {
-	replicate                  int
-	time                       float64
-	by                         engine.Ending
-	population, entered, final int
-	// mostEntries is the most times that any one of the states was entered after
-	// the start, and otherExits how often any other state was left.
-	mostEntries, otherExits int
-	// latent counts those left in E, if that is one of the other states.
-	latent int
-}
-
-func (e ending) cutOff() bool { return e.by != engine.Absorbed && e.by != engine.Stopped }
-
-func endings(ctx context.Context, run *runlog.Run, states []string) ([]ending, error) {
-	if err := checkStates(run, states); err != nil {
-		return nil, err
-	}
-	var ends []ending
-	err := eachRow(ctx, run, `
-		SELECT replicate, end_time, ended_by, state, initial, entered, final
-		FROM replicates JOIN outcomes USING (run, replicate) WHERE run = ?1 ORDER BY replicate`, func(r row) error {
-		if len(ends) == 0 || ends[len(ends)-1].replicate != r.whole(0) {
-			ends = append(ends, ending{replicate: r.whole(0), time: r.number(1), by: engine.Ending(r.text(2))})
-		}
-		end := &ends[len(ends)-1]
-		end.population += r.whole(4)
-		if slices.Contains(states, r.text(3)) {
-			end.entered += r.whole(5)
-			end.final += r.whole(6)
-			end.mostEntries = max(end.mostEntries, r.whole(5)-r.whole(4))
-		} else {
-			end.otherExits += r.whole(5) - r.whole(6)
-			if r.text(3) == "E" {
-				end.latent = r.whole(6)
-			}
-		}
-		return nil
-	})
-	if err == nil && len(ends) == 0 && run.Status != runlog.ShardDone {
-		err = fmt.Errorf("run %d has no finished replicate in this log", run.Number)
-	}
-	return ends, err
-}
-
-// InfectedStates returns E and I, as far as the run has them, unless a state
-// with an unfamiliar name might be infected too.
-func InfectedStates(run *runlog.Run) ([]string, error) {
-	var infected []string
-	for _, state := range run.States {
-		switch state {
-		case "E", "I":
-			infected = append(infected, state)
-		case "S", "R", "V", "D":
-		default:
-			return nil, fmt.Errorf(`cannot tell whether state %q is infected; list the infected states, as in { states = { "E", "I" } }`, state)
-		}
-	}
-	if infected == nil {
-		return nil, errors.New("the model has no state E or I; list the infected states with the option states")
-	}
-	return infected, nil
+	size, n := major.Estimate(), len(ends)
+	return Outbreaks{proportion(float64(size.N)/float64(n), float64(n)), size, undecided.count}, notes(
+		undecided.note(n, couldGrow, "they were below the threshold and count as minor, so the chance may be too low"),
+		growing.note(n, couldGrow, "they had reached the threshold, so the size may be too small"), missed), err
 }

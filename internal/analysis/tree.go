@@ -4,77 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
-	"epish/engine"
+	"epish/internal/memory"
 	"epish/internal/runlog"
+	"epish/internal/ticks"
 )
-
-const maxIntervals = 1_000_000
-
-// intervals divides time into the instant 0 and then (0, every], (every, 2*every] and so on.
-type intervals struct {
-	engine.Series
-	count int
-}
-
-// intervalsOf covers a run up to its tmax or, without one, to its last end.
-func intervalsOf(ctx context.Context, run *runlog.Run, every float64) (intervals, error) {
-	end := run.TMax
-	err := eachRow(ctx, run, `SELECT max(end_time) FROM replicates WHERE run = ?1`, func(r row) error {
-		end = max(end, r.number(0))
-		return nil
-	})
-	if end/every > maxIntervals {
-		return intervals{}, fmt.Errorf("an interval of %g up to time %g makes over %d rows; give a longer one", every, end, maxIntervals)
-	}
-	grid := intervals{Series: engine.Series{Every: every}}
-	grid.count = grid.holding(end) + 1
-	return grid, err
-}
-
-func (g intervals) holding(time float64) int {
-	i := int(math.Round(time / g.Every))
-	if time > g.Time(i) {
-		i++
-	}
-	return i
-}
-
-// Point is an estimate for the interval that ends at Time.
-type Point struct {
-	Time float64
-	runlog.Estimate
-}
-
-// Incidence returns the mean number of new cases in each interval. A replicate
-// that was cut off or stopped early counts only for the intervals that it completed.
-func Incidence(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Point, error) {
-	grid, err := intervalsOf(ctx, run, every)
-	if err != nil {
-		return nil, err
-	}
-	moments, counts := make([]runlog.Moments, grid.count), make([]float64, grid.count)
-	err = eachOutbreak(ctx, run, states, false, func(end ending, cases []infection) {
-		clear(counts)
-		for _, c := range cases {
-			if c.source != atStart {
-				counts[max(grid.holding(c.start), 1)%grid.count]++
-			}
-		}
-		over := end.by == engine.Absorbed || end.by == engine.Stopped && end.final == 0
-		for i := 1; i < grid.count && (grid.Time(i) <= end.time || over && (run.TMax == 0 || grid.Time(i) <= run.TMax)); i++ {
-			moments[i].Add(counts[i])
-		}
-	})
-	var points []Point
-	for i := range moments {
-		if estimate := moments[i].Estimate(); estimate.N > 0 {
-			points = append(points, Point{grid.Time(i), estimate})
-		}
-	}
-	return points, err
-}
 
 // Cohort is the cases infected in one interval, with the mean number whom each infected.
 type Cohort struct {
@@ -84,23 +21,19 @@ type Cohort struct {
 	Cases, Unfinished int
 }
 
-var errNoSources = errors.New("no infection in the run has a source; only rules with by say who infected whom")
-
 // ReproductionNumber returns the case reproduction number of each interval that
 // has cases. The first cases are the cohort of time 0.
-func ReproductionNumber(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Cohort, error) {
+func ReproductionNumber(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Cohort, Notes, error) {
 	grid, err := intervalsOf(ctx, run, every)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	ratios, unfinished := make([]ratio, grid.count), make([]int, grid.count)
-	offspring, members := make([]float64, grid.count), make([]float64, grid.count)
-	var sources sourceCount
-	err = eachOutbreak(ctx, run, states, true, func(_ ending, cases []infection) {
-		clear(offspring)
-		clear(members)
+	ratios, unfinished := map[int]ratio{}, map[int]int{}
+	var gaps treeGaps
+	err = eachOutbreak(ctx, run, states, true, func(end ending, cases []infection) error {
+		gaps.add(end, cases)
+		offspring, members := map[int]float64{}, map[int]float64{}
 		for _, c := range cases {
-			sources.add(c)
 			members[grid.holding(c.start)]++
 			if math.IsInf(c.end, 1) {
 				unfinished[grid.holding(c.start)]++
@@ -109,57 +42,95 @@ func ReproductionNumber(ctx context.Context, run *runlog.Run, states []string, e
 				offspring[grid.holding(cases[c.source].start)]++
 			}
 		}
-		for i := range ratios {
-			ratios[i].add(offspring[i], members[i])
+		for i, count := range members {
+			r := ratios[i]
+			r.add(offspring[i], count)
+			ratios[i] = r
 		}
+		return nil
 	})
 	var cohorts []Cohort
-	for i, r := range ratios {
-		if r.count > 0 {
-			cohorts = append(cohorts, Cohort{Point{grid.Time(i), r.estimate()}, int(r.count), unfinished[i]})
+	for _, i := range slices.Sorted(maps.Keys(ratios)) {
+		r := ratios[i]
+		cohorts = append(cohorts, Cohort{Point{grid.Time(i), r.estimate()}, int(r.count), unfinished[i]})
+	}
+	return cohorts, gaps.notes("rows with unfinished cases may be too low, and later cases are missing",
+		"they are nobody's offspring, so if they are not imports the means are too low"), errors.Join(err, gaps.check())
+}
+
+// treeGaps gathers what the transmission trees of a run leave out.
+type treeGaps struct {
+	replicates, withSource, withoutSource int
+	cut                                   cutOff
+}
+
+func (g *treeGaps) add(end ending, cases []infection) {
+	if g.replicates++; end.open {
+		g.cut.add(end.Ending)
+	}
+	for _, c := range cases {
+		if c.source >= 0 {
+			g.withSource++
+		} else if c.source == noSource && c.start > 0 { // a policy may place the first cases
+			g.withoutSource++
 		}
 	}
-	return cohorts, errors.Join(err, sources.check())
 }
 
-// sourceCount tells a run in which nobody infects from one that names no sources.
-type sourceCount struct{ with, without int }
-
-func (s *sourceCount) add(c infection) {
-	if c.source >= 0 {
-		s.with++
-	} else if c.source == noSource {
-		s.without++
-	}
-}
-
-func (s *sourceCount) check() error {
-	if s.with == 0 && s.without > 0 {
-		return errNoSources
+// check tells a run in which nobody infects from one that names no sources.
+func (g *treeGaps) check() error {
+	if g.withSource == 0 && g.withoutSource > 0 {
+		return errors.New("no infection in the run has a source; only rules with by say who infected whom")
 	}
 	return nil
 }
 
-// GenerationIntervals returns the time from each source's infection to each
-// infection that it caused, and their mean. First cases count from time 0.
-func GenerationIntervals(ctx context.Context, run *runlog.Run, states []string) ([]float64, runlog.Estimate, error) {
-	var values []float64
-	var mean ratio
-	var spread runlog.Moments
-	var sources sourceCount
-	err := eachOutbreak(ctx, run, states, true, func(_ ending, cases []infection) {
+// notes takes the effects of replicates that were cut off, and of cases without a source.
+func (g *treeGaps) notes(ofCuts, ofNoSource string) Notes {
+	var sourceless string
+	if all := g.withSource + g.withoutSource; g.withoutSource > 0 {
+		sourceless = fmt.Sprintf("%.3g%% of the new cases (%d of %d) have no source, since only a rule with by names one; %s",
+			100*float64(g.withoutSource)/float64(all), g.withoutSource, all, ofNoSource)
+	}
+	return notes(g.cut.note(g.replicates, couldInfect, ofCuts), sourceless)
+}
+
+// Generations is the times from each source's infection to each infection that it caused.
+type Generations struct {
+	Values []float64
+	Mean   runlog.Estimate
+}
+
+// GenerationIntervals counts the first cases from time 0.
+func GenerationIntervals(ctx context.Context, run *runlog.Run, states []string) (Generations, Notes, error) {
+	var (
+		g      Generations
+		mean   ratio
+		spread runlog.Moments
+		gaps   treeGaps
+	)
+	err := eachOutbreak(ctx, run, states, true, func(end ending, cases []infection) error {
+		gaps.add(end, cases)
+		if needed := len(g.Values) + len(cases); needed > cap(g.Values) {
+			// The caller's copy of each takes more room than ours.
+			if err := memory.Require(64*float64(needed), "the generation intervals", "run fewer replicates, or query the log"); err != nil {
+				return err
+			}
+			g.Values = slices.Grow(g.Values, needed)
+		}
 		var sum, count float64
 		for _, c := range cases {
-			if sources.add(c); c.source >= 0 {
-				interval := c.start - cases[c.source].start
-				values = append(values, interval)
+			if c.source >= 0 {
+				interval := ticks.Sum(c.start, -cases[c.source].start)
+				g.Values = append(g.Values, interval)
 				spread.Add(interval)
 				sum, count = sum+interval, count+1
 			}
 		}
 		mean.add(sum, count)
+		return nil
 	})
-	estimate := mean.estimate()
-	estimate.SD = spread.Estimate().SD
-	return values, estimate, errors.Join(err, sources.check())
+	g.Mean = mean.estimate()
+	g.Mean.SD = spread.Estimate().SD
+	return g, gaps.notes("the longer intervals are the likelier to be missing", "they give no interval"), errors.Join(err, gaps.check())
 }

@@ -9,8 +9,10 @@ import (
 	"slices"
 
 	"epish/engine"
+	"epish/internal/analysis"
 	"epish/internal/runlog"
 	"epish/internal/spell"
+	"epish/internal/ticks"
 )
 
 // The columns of curves, beside the time, the state and the runs' parameters.
@@ -41,6 +43,13 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 	if err := c.arrangeCurves(&p); err != nil {
 		return nil, err
 	}
+	cells := 0.0
+	for _, run := range c.kept() {
+		cells += float64(len(run.Times())) * float64(len(p.States)*(1+min(p.Traces, run.Completed))*(4+len(c.varied)))
+	}
+	if err := RequireCells(cells, "record less often, or draw fewer states, runs or traces"); err != nil {
+		return nil, err
+	}
 	means, traces := &Table{}, &Table{}
 	for _, row := range c.rows {
 		run, scale := c.runs[row], 1.0
@@ -60,8 +69,15 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 		}
 	}
 	s, err := curveSheet(means, p)
-	if err == nil && p.Traces > 0 {
+	if err != nil {
+		return nil, err
+	}
+	if p.Traces > 0 {
 		s.traces = traces
+	}
+	note, err := analysis.SeriesNote(ctx, c.kept(), p.States...)
+	if note != "" {
+		s.notes, s.carriesForward = []string{note}, true
 	}
 	return s, err
 }
@@ -133,16 +149,16 @@ type curve struct {
 	cells []Cell
 }
 
-func (c curve) addMean(ctx context.Context, table *Table, band string) error {
-	means, err := c.run.MeanSeries(ctx, c.state)
-	if err != nil {
-		return err
-	}
+func (c curve) addMean(ctx context.Context, table *Table, band string) (err error) {
 	var spread [][]float64
-	if band == Spread {
+	if band == Spread { // first, since it may be refused
 		if spread, err = c.run.QuantileSeries(ctx, c.state, spreadLow, spreadHigh); err != nil {
 			return err
 		}
+	}
+	means, err := c.run.MeanSeries(ctx, c.state)
+	if err != nil {
+		return err
 	}
 	for i, t := range c.run.Times() {
 		low, high := math.NaN(), math.NaN()
@@ -206,6 +222,9 @@ func (l Live) sheet(_ context.Context, p Plot, below *sheet) (*sheet, error) {
 	if below != nil {
 		p.Label = cmp.Or(p.Label, "overlay")
 	}
+	if err := RequireCells(float64(3*len(p.States)*len(l.Result.Series.Counts[0])), "record less often, or draw fewer states"); err != nil {
+		return nil, err
+	}
 	s, err := curveSheet(l.table(p), p)
 	if err == nil {
 		s.noun = "simulated"
@@ -228,7 +247,7 @@ func (l Live) table(p Plot) *Table {
 			table.Add(Cell{stateColumn, Text(state)}, Cell{timeColumn, Number(t)}, Cell{countColumn, Number(float64(count) / float64(population))})
 		}
 		for tick, count := range l.Result.Series.Counts[i] {
-			if t := l.Result.Series.Time(tick); t <= l.Result.EndTime {
+			if t := l.Result.Series.Time(tick); !ticks.Before(l.Result.EndTime, t) {
 				add(t, int(count))
 			}
 		}

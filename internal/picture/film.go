@@ -6,6 +6,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
+	"epish/internal/memory"
 	"epish/internal/plot"
 )
 
@@ -21,19 +22,24 @@ func (f *Film) Shoot(sim *engine.Sim) error {
 	if len(f.Frames) == plot.MaxFrames {
 		return fmt.Errorf("there would be over %d frames; give a larger every, or a shorter duration", plot.MaxFrames)
 	}
+	// There must be room for one more frame, and for the picture of each.
+	const bytesPerAgent, bytesPerPicture = 64, 500_000
+	if !memory.Fits(float64(bytesPerAgent*plot.MaxAgents + bytesPerPicture*len(f.Frames))) {
+		return &memory.Error{What: fmt.Sprintf("an animation of over %d frames", len(f.Frames)), Remedy: "give a larger every, or a shorter duration"}
+	}
 	if f.Stage == nil {
 		if err := f.setStage(sim); err != nil {
 			return err
 		}
+	}
+	if agents, _ := sim.Count(engine.AnyState); agents > plot.MaxAgents {
+		return tooLarge("agents", plot.MaxAgents)
 	}
 	frame := plot.Frame{Time: sim.Time(), Edges: f.roads}
 	for state, name := range f.States {
 		agents, err := sim.Agents(name)
 		if err != nil {
 			return err
-		}
-		if len(frame.Agents)+len(agents) > plot.MaxAgents {
-			return tooLarge("agents", plot.MaxAgents)
 		}
 		for _, agent := range agents {
 			site, err := f.site(sim, agent)

@@ -82,16 +82,30 @@ type Plot struct {
 	Overlays     []Plot
 }
 
-// Figure draws plots side by side.
-func Figure(ctx context.Context, plots ...Plot) (plot.Figure, error) {
-	var figure plot.Figure
+// Figure draws plots side by side. Its notes say why they may be wrong, and those
+// about curves are also the figure's caption, to stay with it.
+func Figure(ctx context.Context, plots ...Plot) (figure plot.Figure, notes []string, err error) {
 	for i, p := range plots {
-		panels, err := p.panels(ctx)
+		sheets, err := p.sheets(ctx)
+		var panels []plot.Panel
+		if err == nil {
+			panels, err = p.panels(sheets)
+		}
 		if err != nil {
 			if len(plots) > 1 {
 				err = fmt.Errorf("in plots[%d]: %w", i+1, err)
 			}
-			return figure, err
+			return figure, nil, err
+		}
+		for _, s := range sheets {
+			for _, note := range s.notes {
+				if len(plots) > 1 {
+					note = cmp.Or(p.Title, fmt.Sprint("plot ", i+1)) + ": " + note
+				}
+				if notes = append(notes, note); s.carriesForward {
+					figure.Caption = append(figure.Caption, note)
+				}
+			}
 		}
 		if len(plots) == 1 && len(panels) > 1 {
 			figure.Title, p.Title = p.Title, ""
@@ -101,10 +115,11 @@ func Figure(ctx context.Context, plots ...Plot) (plot.Figure, error) {
 			figure.Panels = append(figure.Panels, panel)
 		}
 	}
-	return figure, nil
+	return figure, notes, nil
 }
 
-func (p Plot) panels(ctx context.Context) ([]plot.Panel, error) {
+// sheets returns the plot's own, and then those of its overlays.
+func (p Plot) sheets(ctx context.Context) ([]*sheet, error) {
 	base, err := p.open(ctx, nil)
 	if err != nil {
 		return nil, err
@@ -118,10 +133,13 @@ func (p Plot) panels(ctx context.Context) ([]plot.Panel, error) {
 		sheets = append(sheets, s)
 	}
 	if len(sheets) > 1 {
-		if err := base.makeRoomFor(sheets[1:]); err != nil {
-			return nil, err
-		}
+		err = base.makeRoomFor(sheets[1:])
 	}
+	return sheets, err
+}
+
+func (p Plot) panels(sheets []*sheet) ([]plot.Panel, error) {
+	base := sheets[0]
 	var panels []plot.Panel
 	for _, rows := range base.table.split(base.rows, base.Panels...) {
 		if len(panels) == plot.MaxPanels {

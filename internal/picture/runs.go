@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"epish/engine"
+	"epish/internal/analysis"
 	"epish/internal/runlog"
 )
 
@@ -103,6 +104,25 @@ func (runs Runs) nameOf(run *runlog.Run) string {
 		return fmt.Sprint("run ", run.Number)
 	}
 	return run.Name
+}
+
+// kept returns the runs that are drawn.
+func (c *catalogue) kept() Runs {
+	var runs Runs
+	for _, row := range c.rows {
+		runs = append(runs, c.runs[row])
+	}
+	return runs
+}
+
+// notesOn says what the replicates' ends mean for quantities such as "final.R".
+func (c *catalogue) notesOn(ctx context.Context, texts []string) ([]string, error) {
+	var quantities []runlog.Quantity
+	for _, text := range texts {
+		kind, of, _ := strings.Cut(text, ".")
+		quantities = append(quantities, runlog.Quantity{Kind: kind, Of: of})
+	}
+	return analysis.QuantityNotes(ctx, c.kept(), quantities)
 }
 
 // states lists the states that any of the runs has.
@@ -252,7 +272,8 @@ func (c *catalogue) estimates(ctx context.Context, p Plot, quantities []string) 
 		return nil, err
 	}
 	s.rows = slices.Clone(c.rows)
-	return s, nil
+	s.notes, err = c.notesOn(ctx, quantities)
+	return s, err
 }
 
 func (c *catalogue) means(ctx context.Context, p Plot) (*sheet, error) {
@@ -308,6 +329,10 @@ func (c *catalogue) distributions(ctx context.Context, p Plot) (*sheet, error) {
 		return nil, err
 	}
 	c.part(&p)
+	replicates, _ := runlog.CountReplicates(c.kept())
+	if err := RequireCells(float64(replicates)*float64(len(p.Y)+len(c.varied)), "pick fewer runs with where"); err != nil {
+		return nil, err
+	}
 	table := &Table{}
 	for _, row := range c.rows {
 		first, cells := table.length, c.cells(row, slices.Concat(c.varied, p.By, p.Panels))
@@ -329,5 +354,6 @@ func (c *catalogue) distributions(ctx context.Context, p Plot) (*sheet, error) {
 	}
 	s.labelDistribution("replicates")
 	s.xLabel = shareLabel(s.xLabel, p.Share)
-	return s, nil
+	s.notes, err = c.notesOn(ctx, p.Y)
+	return s, err
 }

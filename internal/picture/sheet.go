@@ -27,6 +27,10 @@ type sheet struct {
 	traces *Table
 	// tree is the whole panel of a Tree.
 	tree *plot.Panel
+	// notes say why what it shows may be wrong.
+	notes []string
+	// carriesForward says that it draws a replicate beyond its end.
+	carriesForward bool
 }
 
 // Columns that have a meaning of their own.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/internal/memory"
 	"epish/internal/plot"
 	"epish/internal/spell"
 )
@@ -58,6 +59,12 @@ type Table struct {
 	names   []string
 	columns map[string][]Value
 	length  int
+}
+
+// RequireCells refuses a table that there is no room to fill and draw.
+func RequireCells(cells float64, remedy string) error {
+	const bytesPerCell = 200
+	return memory.Require(bytesPerCell*cells, "the plot", remedy)
 }
 
 // Set fills a cell. Rows count from 0.

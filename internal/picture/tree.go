@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"epish/engine"
+	"epish/internal/analysis"
 	"epish/internal/plot"
 	"epish/internal/runlog"
 )
@@ -25,15 +27,21 @@ func (c *catalogue) tree(ctx context.Context, p Plot) (*sheet, error) {
 	if !logged {
 		return nil, fmt.Errorf("run %d has no replicate %d; the log holds %d", run.Number, replicate, run.Completed)
 	}
-	starts, err := run.Starts(ctx, replicate)
-	if err != nil {
+	var starts, events []runlog.Event
+	keepIn := func(list *[]runlog.Event) func(runlog.Event) error {
+		return func(e runlog.Event) error {
+			*list = append(*list, e)
+			return nil
+		}
+	}
+	if err := cmp.Or(run.EachStart(ctx, replicate, keepIn(&starts)), run.EachEvent(ctx, replicate, keepIn(&events))); err != nil {
 		return nil, err
 	}
-	events, err := run.Events(ctx, replicate)
-	if err != nil {
-		return nil, err
+	s, err := treeSheet(p, run.States, starts, events)
+	if err == nil {
+		s.notes, err = analysis.TreeNotes(ctx, run, replicate, s.States)
 	}
-	return treeSheet(p, run.States, starts, events)
+	return s, err
 }
 
 func (l Live) events(log []engine.Event) []runlog.Event {
@@ -60,7 +68,7 @@ func treeSheet(p Plot, states []string, starts, events []runlog.Event) (*sheet, 
 	if err := checkStates(p.States, states); err != nil {
 		return nil, err
 	}
-	cases := infections(p.States, starts, events)
+	cases, infected := infections(p.States, starts, events)
 	switch {
 	case len(starts)+len(events) == 0:
 		return nil, errors.New("a tree needs the events; add record = { events = true } to the scenario")
@@ -70,12 +78,14 @@ func treeSheet(p Plot, states []string, starts, events []runlog.Event) (*sheet, 
 		return nil, fmt.Errorf("a tree of %d cases could not be made out; the most is %d, so stop the replicate sooner", len(cases), mostCases)
 	}
 	panel := plot.Tree(cases)
+	p.States = infected
 	return &sheet{Plot: p, table: &Table{}, rows: []int{0}, tree: &panel, xLabel: panel.X.Label, yLabel: panel.Y.Label}, nil
 }
 
 // infections returns the changes that have a source, into any state or one of
-// those given, along with the first cases and the infections from outside.
-func infections(into []string, starts, events []runlog.Event) []plot.Infection {
+// those given, along with the first cases and the infections from outside. It also
+// returns the states that it takes to be infected.
+func infections(into []string, starts, events []runlog.Event) (cases []plot.Infection, states []string) {
 	isPassedOn := func(e runlog.Event) bool {
 		return e.Source != "" && e.From != e.To && (into == nil || slices.Contains(into, e.To))
 	}
@@ -87,8 +97,7 @@ func infections(into []string, starts, events []runlog.Event) []plot.Infection {
 		}
 		present[e.Agent] = e.To
 	}
-	delete(infected, "")
-	var cases []plot.Infection
+	maps.DeleteFunc(infected, func(state string, is bool) bool { return !is || state == "" })
 	for _, e := range starts {
 		if infected[e.To] {
 			cases = append(cases, plot.Infection{Agent: e.Agent})
@@ -99,5 +108,5 @@ func infections(into []string, starts, events []runlog.Event) []plot.Infection {
 			cases = append(cases, plot.Infection{Time: e.Time, Agent: e.Agent, Source: e.Source})
 		}
 	}
-	return cases
+	return cases, slices.Sorted(maps.Keys(infected))
 }

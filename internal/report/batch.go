@@ -7,7 +7,10 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/engine"
+	"epish/internal/analysis"
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 )
 
 // Sweep returns a table with a row for each point. With no quantities it shows
@@ -35,8 +38,9 @@ func Sweep(ctx context.Context, results []*Result, quantities []runlog.Quantity)
 		}
 		rows = append(rows, append(row, cells(summaries[i], quantities)...))
 	}
-	return fmt.Sprintf("%s: %s, %s\n\n%s\n%s\n", heading("Sweep", results[0].Sweep), count(len(results), "point"), extent(results),
-		layOut(rows, 1+len(names)), legend+gaps(results, summaries, quantities)), nil
+	notes, err := earlyEnds(ctx, results, quantities)
+	return fmt.Sprintf("%s: %s, %s\n\n%s\n%s\n%s", heading("Sweep", results[0].Sweep), count(len(results), "point"), extent(results),
+		layOut(rows, 1+len(names)), legend+gaps(results, summaries, quantities), notes), err
 }
 
 // Comparison is the variants of a scenario, of which the first is the baseline.
@@ -44,26 +48,56 @@ type Comparison struct {
 	Results []*Result
 	// Differences has each variant minus the baseline, paired by replicate.
 	Differences []*runlog.Summary
-	// Infection is the state whose entries count as infections, if one is known.
+	// Infection is the state whose entries count as infections, or several as
+	// NameInfection words them. It is empty if none is known.
 	Infection string
+	// Averted has how many fewer infections each variant has than the baseline.
+	Averted []runlog.Estimate
 }
+
+const stateSeparator = " or "
+
+// NameInfection words the states that infection leads to.
+func NameInfection(states []string) string { return strings.Join(states, stateSeparator) }
 
 // Compare pairs each of results with the first.
 func Compare(ctx context.Context, results []*Result) (*Comparison, error) {
-	c := &Comparison{Results: results, Infection: results[0].Infection}
+	baseline := results[0].Run
+	c := &Comparison{Results: results, Infection: baseline.Infection}
 	for _, r := range results {
-		differences, err := r.Differences(ctx, results[0].Run)
+		differences, err := r.Differences(ctx, baseline)
 		if err != nil {
 			return nil, err
 		}
-		c.Differences = append(c.Differences, differences)
+		averted := differences.Of("entered", c.Infection).Negated()
+		if len(c.infectedStates()) > 1 {
+			if averted, err = r.InfectionsAverted(ctx, baseline); err != nil {
+				return nil, err
+			}
+		}
+		c.Differences, c.Averted = append(c.Differences, differences), append(c.Averted, averted)
 	}
 	return c, nil
 }
 
-// Averted returns how many fewer infections the i-th variant has than the baseline.
-func (c *Comparison) Averted(i int) runlog.Estimate {
-	return c.Differences[i].Of("entered", c.Infection).Negated()
+// Runs returns the variants' runs.
+func (c *Comparison) Runs() []*runlog.Run { return runsOf(c.Results) }
+
+func (c *Comparison) infectedStates() []string {
+	if slices.Contains(c.Results[0].States, c.Infection) {
+		return []string{c.Infection}
+	}
+	return strings.Split(c.Infection, stateSeparator)
+}
+
+// AvertedNote says why Averted may be wrong, or returns "".
+func (c *Comparison) AvertedNote(ctx context.Context) (string, error) {
+	return analysis.AvertedNote(ctx, runsOf(c.Results), c.infectedStates())
+}
+
+// DifferencesNote says how many pairs were not followed for one length of time, or returns "".
+func (c *Comparison) DifferencesNote(ctx context.Context) (string, error) {
+	return analysis.OutcomeNote(ctx, runsOf(c.Results), []runlog.Quantity{{Kind: "final"}}, engine.Stopped, engine.MaxEvents)
 }
 
 // Text returns a table of the variants and one of their differences.
@@ -78,7 +112,11 @@ func (c *Comparison) Text(ctx context.Context) (string, error) {
 	explanation := legend + gaps(c.Results, summaries, quantities)
 	if c.Infection != "" {
 		changes[0] = append(changes[0], "infections averted")
-		explanation += fmt.Sprintf(" An infection is an entry into %s.", c.Infection)
+		explanation += " An infection is an entry into " + safetext.Line(c.Infection)
+		if len(c.infectedStates()) > 1 {
+			explanation += ", counted once for a case"
+		}
+		explanation += "."
 	}
 	changes[0] = append(changes[0], headings(quantities)...)
 	for i, r := range c.Results {
@@ -88,14 +126,19 @@ func (c *Comparison) Text(ctx context.Context) (string, error) {
 		}
 		row := []string{r.Name}
 		if c.Infection != "" {
-			row = append(row, Estimate(c.Averted(i)))
+			row = append(row, Estimate(c.Averted[i]))
 		}
 		changes = append(changes, append(row, cells(c.Differences[i], quantities)...))
 	}
+	notes, err := earlyEnds(ctx, c.Results, quantities)
+	if err != nil {
+		return "", err
+	}
+	averted, err := c.AvertedNote(ctx)
 	baseline := c.Results[0]
-	return fmt.Sprintf("%s: %s, %s\n\n%s\nDifferences from %s, paired by replicate:\n\n%s\n%s\n",
+	return fmt.Sprintf("%s: %s, %s\n\n%s\nDifferences from %s, paired by replicate:\n\n%s\n%s\n%s",
 		heading("Comparison", baseline.Sweep), count(len(c.Results), "variant"), extent(c.Results),
-		layOut(levels, 2), baseline.Name, layOut(changes, 1), explanation), nil
+		layOut(levels, 2), safetext.Line(baseline.Name), layOut(changes, 1), explanation, notes+sentences(averted)), err
 }
 
 // heading leaves out the name that a batch has by default, which is its kind.
@@ -103,7 +146,7 @@ func heading(kind, name string) string {
 	if strings.EqualFold(kind, name) {
 		return kind
 	}
-	return kind + " " + name
+	return kind + " " + safetext.Line(name)
 }
 
 func summarise(ctx context.Context, results []*Result) ([]*runlog.Summary, error) {
@@ -150,7 +193,7 @@ func gaps(results []*Result, summaries []*runlog.Summary, quantities []runlog.Qu
 	if len(partial) == 0 {
 		return ""
 	}
-	return " Replicates with no value are left out of " + strings.Join(headings(partial), ", ") + "."
+	return " Replicates with no value are left out of " + safetext.Line(strings.Join(headings(partial), ", ")) + "."
 }
 
 func headings(quantities []runlog.Quantity) []string {

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"epish/internal/runlog"
+	"epish/internal/safetext"
 )
 
 // Result is a logged run that reads its summary only once.
@@ -48,7 +49,7 @@ func (r *Result) Text(ctx context.Context) (string, error) {
 	if point := r.Point(); len(point) > 0 {
 		title += " at " + runlog.NameParams(point)
 	}
-	text := title + ": " + extent([]*Result{r}) + "\n"
+	text := safetext.Line(title) + ": " + extent([]*Result{r}) + "\n"
 	if r.Completed == 0 {
 		return text, nil
 	}
@@ -76,13 +77,11 @@ func (r *Result) Text(ctx context.Context) (string, error) {
 	}
 	text += fmt.Sprintf("\nEnd time %s, after %s events; ended by %s.\n",
 		Estimate(summary.Of("end_time", "")), Estimate(summary.Of("events", "")), endings(summary))
-	if summary.EndedBy["absorbed"] > 0 && summary.EndedBy["tmax"] > 0 {
-		text += "Each time_average runs to its own replicate's end, not to tmax.\n"
-	}
 	if r.Completed > 1 {
 		text += legend + "\n"
 	}
-	return text, nil
+	notes, err := earlyEnds(ctx, []*Result{r}, []runlog.Quantity{{Kind: "final"}, {Kind: "time_average"}})
+	return text + notes, err
 }
 
 func endings(summary *runlog.Summary) string {

@@ -31,6 +31,15 @@ func (m *Moments) Add(x float64) {
 	m.squares += before * (x - m.mean)
 }
 
+// PadWithZeros takes in zeros until there are n values.
+func (m *Moments) PadWithZeros(n int) {
+	if n > m.n {
+		share := float64(m.n) / float64(n)
+		m.squares += m.mean * m.mean * share * float64(n-m.n)
+		m.n, m.mean = n, m.mean*share
+	}
+}
+
 // Estimate returns the estimate from the values so far.
 func (m *Moments) Estimate() Estimate {
 	nan := math.NaN()

@@ -1,6 +1,10 @@
 package runlog
 
-import "math"
+import (
+	"math"
+
+	"epish/internal/ticks"
+)
 
 // grid is the times that all the series of a run share.
 type grid struct {
@@ -25,17 +29,16 @@ func newGrid(every, tmax, lastEnd float64) grid {
 			break
 		}
 	}
-	const rounding = 1e-14
-	if tmax > 0 && (tmax/every <= mostIdlePoints || lastEnd+every > tmax) {
+	if tmax > 0 && (!ticks.Before(mostIdlePoints, tmax/every) || lastEnd+every > tmax) {
 		last := int(math.Round(tmax / every))
-		if g.time(last) > tmax*(1+rounding) {
+		if ticks.Before(tmax, g.time(last)) {
 			last--
 		}
 		g.points = last + 1
 		return g
 	}
 	last := int(math.Round(lastEnd / every))
-	if g.time(last) < lastEnd*(1-rounding) {
+	if ticks.Before(g.time(last), lastEnd) {
 		last++
 	}
 	g.points = last + 1

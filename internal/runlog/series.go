@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"epish/internal/memory"
 )
 
 // Times returns the grid that the run's series share, or nothing if it has none.
@@ -18,6 +20,9 @@ func (r *Run) Times() []float64 {
 	}
 	return times
 }
+
+// LastTime returns the last of Times, or 0.
+func (r *Run) LastTime() float64 { return r.grid.time(max(r.grid.points-1, 0)) }
 
 // EachSeries calls visit with each replicate's counts of a state at r.Times().
 // The slice is reused. It gives what the series view does, many times faster.
@@ -63,6 +68,9 @@ func (r *Run) EachSeries(ctx context.Context, state string, visit func(replicate
 
 // MeanSeries returns a state's mean count at each of r.Times().
 func (r *Run) MeanSeries(ctx context.Context, state string) ([]Estimate, error) {
+	if err := memory.Require(100*float64(r.grid.points), "the series", "record it less often"); err != nil {
+		return nil, err
+	}
 	sums := make([]Moments, r.grid.points)
 	err := r.EachSeries(ctx, state, func(_ int, counts []float64) {
 		for i, count := range counts {
@@ -79,7 +87,14 @@ func (r *Run) MeanSeries(ctx context.Context, state string) ([]Estimate, error) 
 // QuantileSeries returns, for each level from 0 to 1, that quantile of a state's
 // count at each of r.Times().
 func (r *Run) QuantileSeries(ctx context.Context, state string, levels ...float64) ([][]float64, error) {
+	what := fmt.Sprintf("the quantiles of %d replicates at %d times", r.Completed, r.grid.points)
+	if err := memory.Require(float64(r.grid.points)*(100+4*float64(r.Completed)), what, "record less often, or do without the band"); err != nil {
+		return nil, err
+	}
 	byTime := make([][]int32, r.grid.points)
+	for i := range byTime {
+		byTime[i] = make([]int32, 0, r.Completed)
+	}
 	err := r.EachSeries(ctx, state, func(_ int, counts []float64) {
 		for i, count := range counts {
 			byTime[i] = append(byTime[i], int32(count))

@@ -6,17 +6,18 @@ import (
 	"slices"
 
 	"epish/engine"
+	"epish/internal/ticks"
 )
 
 // The table replicate_extras holds what format 1 has no column for, so a log may lack
 // it, and a replicate with nothing to add has no row. For one that was not absorbed,
 // prospects has a digit of flags for the whole replicate and then one for each state.
 const createExtras = `CREATE TABLE IF NOT EXISTS replicate_extras (
-  run        INTEGER NOT NULL,
-  replicate  INTEGER NOT NULL,
-  prospects  TEXT NOT NULL,
-  burn_in    REAL NOT NULL,
-  infections INTEGER,
+  run            INTEGER NOT NULL,
+  replicate      INTEGER NOT NULL,
+  prospects      TEXT NOT NULL,
+  before_burn_in INTEGER NOT NULL,
+  infections     INTEGER,
   PRIMARY KEY (run, replicate)
 ) WITHOUT ROWID`
 
@@ -51,8 +52,8 @@ func addExtras(r *engine.Result, _ []driver.Value, row func() []driver.NamedValu
 	if r.Infections >= 0 {
 		infections = r.Infections
 	}
-	if prospects != nil || r.BurnIn > 0 || infections != nil {
-		fill(row(), string(prospects), r.BurnIn, infections)
+	if early := r.BurnIn > 0 && !ticks.Before(r.BurnIn, r.EndTime); prospects != nil || early || infections != nil {
+		fill(row(), string(prospects), early, infections)
 	}
 }
 
@@ -66,7 +67,7 @@ func (t *tx) tablesIn(database string) []resultTable {
 
 // extras names replicate_extras in a query or, if the log lacks it, an empty table like it.
 func (l *Log) extras(ctx context.Context) (string, error) {
-	table := "(SELECT 0 AS run, 0 AS replicate, '' AS prospects, 0 AS burn_in, NULL AS infections WHERE false)"
+	table := "(SELECT 0 AS run, 0 AS replicate, '' AS prospects, 0 AS before_burn_in, NULL AS infections WHERE false)"
 	err := l.eachRow(ctx, "SELECT name FROM sqlite_schema WHERE name = 'replicate_extras'", nil, []any{&table}, func() error { return nil })
 	return table, err
 }
@@ -80,14 +81,15 @@ type Ending struct {
 	Replicate int
 	Time      float64
 	By        engine.Ending
-	// BurnIn is zero if there was none, or if the release that wrote the log did not keep it.
-	BurnIn    float64
 	prospects string
 }
 
 func (e Ending) has(place int, flag byte) bool {
 	return place < len(e.prospects) && e.prospects[place]&flag != 0
 }
+
+// Known is false of a replicate that was cut off under a release that logged no more than that.
+func (e Ending) Known() bool { return e.By == engine.Absorbed || e.prospects != "" }
 
 // MayEnter reports whether an agent could still have entered a state.
 func (e Ending) MayEnter(state int) bool { return e.By != engine.Absorbed && !e.has(1+state, noEntry) }
@@ -107,29 +109,33 @@ func (e Ending) ActionPending() bool { return e.has(0, actionPending) }
 // LeftAtEnd reports whether an agent is known to have left a state at the instant of a cut.
 func (e Ending) LeftAtEnd(state int) bool { return e.has(1+state, leftAtEnd) }
 
-// EachEnding calls visit with the ending of each replicate, in order.
-func (r *Run) EachEnding(ctx context.Context, visit func(Ending)) error {
+// EachCutOff calls visit, in order, with the ending of each replicate that was not absorbed.
+func (r *Run) EachCutOff(ctx context.Context, visit func(Ending)) error {
 	extras, err := r.log.extras(ctx)
 	if err != nil {
 		return err
 	}
 	var e Ending
 	return r.log.eachRow(ctx, `
-		SELECT replicate, end_time, ended_by, coalesce(burn_in, 0), coalesce(prospects, '')
-		FROM replicates LEFT JOIN `+extras+` USING (run, replicate) WHERE run = ? ORDER BY replicate`,
-		[]any{r.Number}, []any{&e.Replicate, &e.Time, &e.By, &e.BurnIn, &e.prospects}, func() error {
+		SELECT replicate, end_time, ended_by, coalesce(prospects, '')
+		FROM replicates LEFT JOIN `+extras+` USING (run, replicate) WHERE run = ? AND ended_by != ? ORDER BY replicate`,
+		[]any{r.Number, engine.Absorbed}, []any{&e.Replicate, &e.Time, &e.By, &e.prospects}, func() error {
 			visit(e)
 			return nil
 		})
 }
 
-// HasBurnIn reports whether the log knows the run to have had one.
-func (r *Run) HasBurnIn(ctx context.Context) (has bool, err error) {
+// CountEarlyEnds returns how many replicates ended before tmax, and how many are
+// known to have ended no later than their burn-in.
+func (r *Run) CountEarlyEnds(ctx context.Context) (beforeTMax, beforeBurnIn int, err error) {
 	extras, err := r.log.extras(ctx)
 	if err == nil {
-		err = r.log.eachRow(ctx, "SELECT burn_in > 0 FROM "+extras+" WHERE run = ? LIMIT 1", []any{r.Number}, []any{&has}, func() error { return nil })
+		err = r.log.eachRow(ctx, `
+			SELECT (SELECT count(*) FROM replicates WHERE run = ?1 AND end_time * ?2 < ?3),
+			       (SELECT count(*) FROM `+extras+` WHERE run = ?1 AND before_burn_in)`,
+			[]any{r.Number, ticks.Latest(1), r.TMax}, []any{&beforeTMax, &beforeBurnIn}, func() error { return nil })
 	}
-	return has, err
+	return beforeTMax, beforeBurnIn, err
 }
 
 // InfectionsAverted estimates the infections of baseline minus the run's, replicate by

@@ -47,23 +47,30 @@ func estimate() api.Function {
 }
 
 // method completes the declaration of a method of results.
-func method(f api.Function, analyse func(context.Context, api.Call, *runlog.Run) (lua.LValue, error)) api.Function {
+func method(f api.Function, analyse func(context.Context, api.Call, *runlog.Run) (lua.LValue, analysis.Notes, error)) api.Function {
 	f.Of, f.ScriptOnly, f.Example = runs.Result.Class, true, exampleRun+f.Example
-	f.Run = func(c api.Call) (lua.LValue, error) { return analyse(c.Host().Context(), c, runs.Result.Self(c).Run) }
+	f.Run = func(c api.Call) (lua.LValue, error) {
+		run := runs.Result.Self(c).Run
+		found, notes, err := analyse(c.Host().Context(), c, run)
+		if err == nil {
+			runs.Tell(c, run, f.Name, notes...)
+		}
+		return found, err
+	}
 	return f
 }
 
 // ofCases is method for an analysis that must know which states are infected.
-func ofCases(f api.Function, analyse func(context.Context, api.Call, *runlog.Run, []string) (lua.LValue, error), options ...api.Field) api.Function {
+func ofCases(f api.Function, analyse func(context.Context, api.Call, *runlog.Run, []string) (lua.LValue, analysis.Notes, error), options ...api.Field) api.Function {
 	f.Params = api.Options(append(options, api.Field{
 		Name: "states", Type: api.Either(api.String, api.ListOf(api.String)),
 		Help: "The states of a case, from its infection to its end. The default, if the model has only the usual letters, is E and I.",
 	})...)
-	return method(f, func(ctx context.Context, c api.Call, run *runlog.Run) (_ lua.LValue, err error) {
+	return method(f, func(ctx context.Context, c api.Call, run *runlog.Run) (_ lua.LValue, _ analysis.Notes, err error) {
 		states := c.Option("states").Texts()
 		if !c.Option("states").Given() {
 			if states, err = analysis.InfectedStates(run); err != nil {
-				return nil, err
+				return nil, nil, err
 			}
 		}
 		return analyse(ctx, c, run, states)
@@ -93,8 +100,8 @@ func pointFields(p analysis.Point) []field {
 	return []field{number("t", p.Time), number("mean", p.Mean), number("low", p.Low), number("high", p.High), number("se", p.SE), number("n", p.N)}
 }
 
-func pointRows(c api.Call, points []analysis.Point) *lua.LTable {
-	return api.NewList(c.L, points, func(p analysis.Point) lua.LValue { return newRow(c, pointFields(p)...) })
+func pointRows(c api.Call, points []analysis.Point) (*lua.LTable, error) {
+	return api.NewRows(c.L, points, func(_ int, p analysis.Point) *lua.LTable { return newRow(c, pointFields(p)...) })
 }
 
 func estimated(c api.Call, name string, e runlog.Estimate) field {

@@ -11,22 +11,23 @@ import (
 	"epish/internal/analysis"
 	"epish/internal/runlog"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/runs"
 )
 
 // The analyses here need no log of events.
 
-var sizeState = api.Field{Name: "state", Type: api.String, Default: lua.LString("I"), Help: "The state whose entries, first cases included, make the size."}
+var sizeState = api.Field{Name: "state", Type: api.String, Help: "The state whose entries, first cases included, make the size. Without it, I."}
 
 func finalSizes() api.Function {
 	return method(api.Function{
 		Name: "final_sizes", Params: api.Options(sizeState), Returns: "{ size: integer, share: number, replicates: integer }[]",
 		Help:    "Returns the distribution of the number of infections: a row for each size seen, with the share and the number of replicates that had it.",
 		Example: "local smallest = result:final_sizes()[1]\nprint(smallest.size, smallest.share)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, error) {
-		sizes, err := analysis.FinalSizes(ctx, run, c.Option("state").Text())
+	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, analysis.Notes, error) {
+		sizes, notes, err := analysis.FinalSizes(ctx, run, c.Option("state").Text())
 		return api.NewList(c.L, sizes, func(s analysis.Size) lua.LValue {
 			return newRow(c, number("size", s.Size), number("share", s.Share), number("replicates", s.Replicates))
-		}), err
+		}), notes, err
 	})
 }
 
@@ -38,18 +39,15 @@ func majorOutbreaks() api.Function {
 			Help: "The least size of a major outbreak: a count, or a share of the agents at the start.",
 		}, sizeState),
 		Help: "Estimates the chance of a major outbreak and the mean size of one. " +
-			"Replicates that were cut off below the threshold count as minor, and undecided says how many they are.",
+			"Replicates that were cut off below the threshold while they could still grow count as minor, and undecided says how many they are.",
 		Example: "local major = result:major_outbreaks { threshold = \"20%\" }\nprint(major.chance.low, major.chance.high, major.size)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, error) {
+	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, analysis.Notes, error) {
 		threshold, err := readThreshold(c.Option("threshold"))
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		major, err := analysis.MajorOutbreaks(ctx, run, c.Option("state").Text(), threshold)
-		if major.Undecided > 0 {
-			c.Host().Notef("result:major_outbreaks: %d replicates were cut off with cases left, below the threshold; they count as minor", major.Undecided)
-		}
-		return summary(c, estimated(c, "chance", major.Chance), estimated(c, "size", major.Size), number("undecided", major.Undecided)), err
+		major, notes, err := analysis.MajorOutbreaks(ctx, run, c.Option("state").Text(), threshold)
+		return summary(c, estimated(c, "chance", major.Chance), estimated(c, "size", major.Size), number("undecided", major.Undecided)), notes, err
 	})
 }
 
@@ -73,14 +71,17 @@ func extinction() api.Function {
 			"With any of those, the mean time is that of the time cut off at the end of the run, and the median may be nil. " +
 			"The rows of survival are the Kaplan–Meier chance that there are still cases after t.",
 		Example: "local extinction = result:extinction()\nprint(extinction.time, extinction.median, extinction.censored)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run, states []string) (lua.LValue, error) {
-		e, err := analysis.ExtinctionTime(ctx, run, states)
-		table := newRow(c, estimated(c, "time", e.Mean), number("extinct", e.Extinct), number("censored", e.Censored),
-			field{"survival", pointRows(c, e.Survival)})
+	}, func(ctx context.Context, c api.Call, run *runlog.Run, states []string) (lua.LValue, analysis.Notes, error) {
+		e, notes, err := analysis.ExtinctionTime(ctx, run, states)
+		if err != nil {
+			return nil, nil, err
+		}
+		survival, err := pointRows(c, e.Survival)
+		table := newRow(c, estimated(c, "time", e.Mean), number("extinct", e.Extinct), number("censored", e.Censored), field{"survival", survival})
 		if e.Median >= 0 {
 			table.RawSetString("median", lua.LNumber(e.Median))
 		}
-		return table, err
+		return table, notes, err
 	})
 }
 
@@ -94,16 +95,17 @@ func band() api.Function {
 		},
 		Help:    "Returns the quantiles of a state's count over the replicates: a row for each time of the series.",
 		Example: "local row = result:band(\"I\", 0.5)[10]\nprint(row.t, row.low, row.median, row.high)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, error) {
+	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, analysis.Notes, error) {
 		share := c.Arg(1).Number()
 		curves, err := run.QuantileSeries(ctx, c.Arg(0).Text(), 0.5, (1-share)/2, (1+share)/2)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		rows := c.L.NewTable()
-		for i, t := range run.Times() {
-			rows.RawSetInt(i+1, newRow(c, number("t", t), number("median", curves[0][i]), number("low", curves[1][i]), number("high", curves[2][i])))
-		}
-		return rows, nil
+		rows, err := runs.SeriesRows(c, run, "band", func(i int, row *lua.LTable) {
+			for level, name := range []string{"median", "low", "high"} {
+				row.RawSetString(name, lua.LNumber(curves[level][i]))
+			}
+		})
+		return rows, nil, err
 	})
 }

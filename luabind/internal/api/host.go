@@ -9,6 +9,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/internal/experiment"
+	"epish/internal/safetext"
 	"epish/luabind/internal/lua51"
 )
 
@@ -24,13 +25,14 @@ type Host struct {
 	// InReplicate is true of a worker.
 	InReplicate bool
 
+	counts        map[string]int
 	stdlibGlobals *lua.LTable
 	stdlibModules map[string]*lua.LTable
 }
 
 // NewHost returns a Lua state that has the global epi. The caller sets Rand.
 func (lib *Library) NewHost(options lua51.Options, job *experiment.Job) *Host {
-	h := &Host{Library: lib, Job: job, stdlibModules: map[string]*lua.LTable{}}
+	h := &Host{Library: lib, Job: job, counts: map[string]int{}, stdlibModules: map[string]*lua.LTable{}}
 	options.Random = hostRandom{h}
 	h.State = lua51.New(options)
 	h.State.Host = h
@@ -46,7 +48,15 @@ func (lib *Library) NewHost(options lua51.Options, job *experiment.Job) *Host {
 func HostOf(L *lua.LState) *Host { return lua51.Of(L).Host.(*Host) }
 
 // Notef tells the user something on a line of standard error.
-func (h *Host) Notef(format string, args ...any) { fmt.Fprintf(h.Stderr, format+"\n", args...) }
+func (h *Host) Notef(format string, args ...any) {
+	fmt.Fprintln(h.Stderr, safetext.Lines(fmt.Sprintf(format, args...)))
+}
+
+// Count returns how often it has been given a topic before, so that a note need not be repeated.
+func (h *Host) Count(topic string) int {
+	h.counts[topic]++
+	return h.counts[topic] - 1
+}
 
 // hostRandom makes math.random draw from Host.Rand.
 type hostRandom struct{ *Host }

@@ -3,6 +3,7 @@ package luatest
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -40,6 +41,16 @@ func Fails(t testing.TB, source string, want ...string) {
 		if !strings.Contains(err.Error(), part) {
 			t.Errorf("the error is\n%v\nwant %q in it", err, part)
 		}
+	}
+}
+
+// Notes fails unless what source writes to standard error contains each of want or, with none, is empty.
+func Notes(t testing.TB, source string, want ...string) {
+	t.Helper()
+	_, notes, err := Try(t, source)
+	missing := slices.ContainsFunc(want, func(part string) bool { return !strings.Contains(notes, part) })
+	if err != nil || missing || want == nil && notes != "" {
+		t.Errorf("%s\nhas the notes %q and the error %v, want %q", source, notes, err, want)
 	}
 }
 

@@ -147,13 +147,18 @@ func (r *tableReader) set(row int, column string, v lua.LValue) {
 func nameOf(key lua.LValue) string { return api.Value{Lua: key}.Name() }
 
 func readTable(table *lua.LTable, matrix bool) (*picture.Table, error) {
-	count, cells, isList := 0, 0, true
+	count, cells, inner, isList := 0, 0, 0, true
 	for key, v := range api.Pairs(table) {
 		count++
 		isList = isList && key == lua.LNumber(count)
 		if isCell(v) {
 			cells++
+		} else {
+			inner += v.(*lua.LTable).Len()
 		}
+	}
+	if err := picture.RequireCells(float64(count+inner), "draw a sample of the values"); err != nil {
+		return nil, err
 	}
 	r := &tableReader{}
 	switch {

@@ -108,8 +108,7 @@ func drawOne(c api.Call, data lua.LValue, file, options api.Value) error {
 	if err != nil {
 		return err
 	}
-	figure, err := picture.Figure(c.Host().Context(), p)
-	return output(c, figure, err, file, options)
+	return output(c, []picture.Plot{p}, "", file, options)
 }
 
 func figureFunction() api.Function {
@@ -135,22 +134,28 @@ epi.figure { file = "outbreak.png", plots = {
 				}
 				plots = append(plots, p)
 			}
-			figure, err := picture.Figure(c.Host().Context(), plots...)
-			figure.Title = cmp.Or(c.Option("title").Text(), figure.Title)
-			return nil, output(c, figure, err, c.Option("file"), c.Arg(0))
+			return nil, output(c, plots, c.Option("title").Text(), c.Option("file"), c.Arg(0))
 		},
 	}
 }
 
-// output prints or saves a figure, unless making it failed.
-func output(c api.Call, figure plot.Figure, failure error, file, options api.Value) error {
+// output prints or saves plots as one figure, whose title may be left to them.
+func output(c api.Call, plots []picture.Plot, title string, file, options api.Value) error {
 	host := c.Host()
+	figure, notes, err := picture.Figure(host.Context(), plots...)
 	if host.Job.SkipsFigures() {
 		return nil
 	}
-	if failure != nil {
-		return failure
+	if err != nil {
+		return err
 	}
+	for _, note := range notes {
+		host.Notef("%s: %s", cmp.Or(file.Text(), "plot"), note)
+	}
+	if caption := options.Get("caption"); caption.Given() && !caption.Bool() {
+		figure.Caption = nil
+	}
+	figure.Title = cmp.Or(title, figure.Title)
 	figure.Columns, figure.Width, figure.Height = options.Get("columns").Int(), options.Get("width").Number(), options.Get("height").Number()
 	if !file.Given() {
 		return figure.Print(host.Stdout, plot.TerminalOf(host.Stdout))

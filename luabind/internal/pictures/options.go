@@ -67,6 +67,7 @@ var (
 		{Name: "columns", Type: api.Natural, Help: "How many panels stand in a row."},
 		{Name: "width", Type: api.Positive, Help: "In inches."},
 		{Name: "height", Type: api.Positive, Help: "In inches."},
+		{Name: "caption", Type: api.Boolean, Help: "False leaves out the note below curves that cut-off replicates may have made wrong."},
 	}
 
 	optionsType   = api.Record(slices.Concat(layerFields, panelFields, pageFields)...).Named("PlotOptions")

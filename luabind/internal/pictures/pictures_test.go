@@ -38,6 +38,16 @@ func TestPlotsAreLabelled(t *testing.T) {
 	}
 }
 
+func TestCurvesThatMayBeWrongHaveACaption(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for options, want := range map[string]bool{"": true, "caption = false": false, `y = "final.I"`: false, "width = 3, height = 2": false} {
+		luatest.Notes(t, setting+`scenario.max_events = 1 epi.run(scenario):plot("p.svg", { `+options+` })`, "p.svg: 4 of 4 replicates were cut off")
+		if svg, _ := os.ReadFile("p.svg"); strings.Contains(string(svg), "Note: 4 of 4") != want {
+			t.Errorf("with { %s }, having a caption is %t", options, !want)
+		}
+	}
+}
+
 func TestAnimationsHaveAFrameForEachInterval(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, space := range []string{

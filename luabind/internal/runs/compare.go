@@ -8,11 +8,13 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/engine"
 	"epish/internal/experiment"
 	"epish/internal/report"
 	"epish/internal/runlog"
 	"epish/internal/spell"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/scenario"
 )
 
 // Comparison is the class of what epi.compare returns. Its first run is the baseline.
@@ -31,8 +33,9 @@ func compareFunction() api.Function {
 			{Name: "variants", Type: api.MapOf(api.Table), Required: true,
 				Help: "For each variant's name, the keys of the scenario that it adds or replaces. Its params are merged by name."},
 			{Name: "baseline", Type: api.String, Help: "The variant that the others are measured against. Without it, the first."},
-			{Name: "infection", Type: api.String,
-				Help: "The state whose entries count as infections. Without it, the one that contacts lead to, or else I."},
+			{Name: "infection", Type: api.Either(api.String, api.ListOf(api.String)),
+				Help: "The state whose entries count as infections, or a list of states whose entries from outside it do. " +
+					"Without it, those that contact with a case leads to, or else I."},
 		}, commonFields()...)...),
 		Returns: "Comparison",
 		Help: "Runs variants of a scenario on the same graphs, first cases and random streams, " +
@@ -48,11 +51,7 @@ print(comparison.averted.lockdown.mean, comparison.differences.lockdown.peak.I)`
 }
 
 func compare(c api.Call) (lua.LValue, error) {
-	plans, err := planVariants(c)
-	if err != nil {
-		return nil, err
-	}
-	infection, err := infectionState(c.Option("infection"), plans)
+	plans, infection, err := planVariants(c)
 	if err != nil {
 		return nil, err
 	}
@@ -68,23 +67,44 @@ func newComparison(c api.Call, results []*Logged) (lua.LValue, error) {
 	return Comparison.New(&Batch{Runs: results, comparison: comparison}), err
 }
 
-// planVariants returns the baseline's plan and then the others, in the order written.
-func planVariants(c api.Call) ([]*experiment.Plan, error) {
+// planVariants returns the baseline's plan and then the others, in the order written,
+// and what they count as an infection.
+func planVariants(c api.Call) ([]*experiment.Plan, string, error) {
 	var (
-		plans []*experiment.Plan
-		names []string
+		names  []string
+		tables []*lua.LTable
+		models []engine.Model
 	)
 	for name, variant := range c.Option("variants").Entries() {
-		plan, err := planMember(c, "variant "+name, variantLayers(c, name, variant.Table())...)
+		table := overlay(c, variantLayers(c, name, variant.Table())...)
+		checked, err := api.Check(scenario.Type, table, "")
 		if err != nil {
-			return nil, err
+			return nil, "", &experiment.RunError{Label: "variant " + name, Err: err}
+		}
+		names, tables, models = append(names, name), append(tables, table), append(models, scenario.Model.Read(checked.Get("model")).Describe())
+	}
+	if len(names) < 2 {
+		return nil, "", errors.New("there is nothing to compare; give at least two variants, as in { none = {}, early = { policies = ... } }")
+	}
+	infection, counts, err := chooseInfections(c, models)
+	if err != nil {
+		return nil, "", err
+	}
+	var plans []*experiment.Plan
+	for i, name := range names {
+		plan, err := planMember(c, "variant "+name, counts[i], tables[i])
+		if err != nil {
+			return nil, "", err
 		}
 		plan.Name, plan.Point = name, []runlog.Param{{Name: "variant", Value: text(name), Origin: runlog.FromPoint}}
-		plans, names = append(plans, plan), append(names, name)
+		plans = append(plans, plan)
 	}
-	if len(plans) < 2 {
-		return nil, errors.New("there is nothing to compare; give at least two variants, as in { none = {}, early = { policies = ... } }")
-	}
+	plans, err = pair(c, plans, names)
+	return plans, infection, err
+}
+
+// pair puts the baseline first, and checks that the replicates of all can be paired.
+func pair(c api.Call, plans []*experiment.Plan, names []string) ([]*experiment.Plan, error) {
 	if baseline := c.Option("baseline"); baseline.Given() {
 		i := slices.Index(names, baseline.Text())
 		if i < 0 {
@@ -122,42 +142,19 @@ func variantLayers(c api.Call, name string, variant *lua.LTable) []*lua.LTable {
 	return layers
 }
 
-// infectionState returns the state whose entries count as infections in every plan, or "".
-func infectionState(chosen api.Value, plans []*experiment.Plan) (string, error) {
-	state := "I"
-	var targets []string
-	for _, rule := range plans[0].Scenario.Model.Rules {
-		if len(rule.By) == 0 {
-			continue
-		}
-		targets = append(targets, rule.To)
-		for _, branch := range rule.Branches {
-			targets = append(targets, branch.To)
-		}
-	}
-	switch targets = slices.Compact(slices.Sorted(slices.Values(targets))); {
-	case chosen.Given():
-		state = chosen.Text()
-	case len(targets) == 1:
-		state = targets[0]
-	}
-	for _, plan := range plans {
-		switch states := plan.Scenario.Model.States; {
-		case slices.Contains(states, state):
-		case chosen.Given():
-			return "", fmt.Errorf("in infection: %w", spell.Unknown("state", state, states))
-		default:
-			return "", nil
-		}
-	}
-	return state, nil
-}
-
 func comparisonProperties() []api.Property {
-	byVariant := func(name, luaType, help string, get func(c api.Call, b *Batch, i int) (lua.LValue, error)) api.Property {
+	byVariant := func(name, luaType, help string, get func(c api.Call, b *Batch, i int) (lua.LValue, error),
+		note func(*report.Comparison, context.Context) (string, error)) api.Property {
 		return api.Property{Of: Comparison.Class, Name: name, Type: "table<string, " + luaType + ">", Help: help,
 			Get: func(c api.Call) (lua.LValue, error) {
 				batch, table := Comparison.Self(c), c.L.NewTable()
+				if subject := fmt.Sprintf("%s of %s", name, runlog.NameRuns(batch.comparison.Runs())); note != nil && c.Host().Count(subject) == 0 {
+					if text, err := note(batch.comparison, c.Host().Context()); err != nil {
+						return nil, err
+					} else if text != "" {
+						c.Host().Notef("%s: %s", subject, text)
+					}
+				}
 				for i, result := range batch.Runs {
 					value, err := get(c, batch, i)
 					if err != nil {
@@ -170,11 +167,11 @@ func comparisonProperties() []api.Property {
 	}
 	return []api.Property{
 		byVariant("results", "Result", "Each variant's result.",
-			func(_ api.Call, b *Batch, i int) (lua.LValue, error) { return Result.New(b.Runs[i]), nil }),
+			func(_ api.Call, b *Batch, i int) (lua.LValue, error) { return Result.New(b.Runs[i]), nil }, nil),
 		byVariant("differences", "table",
 			"Each variant minus the baseline, paired by replicate, with the estimates that a result has: final.R, peak.I, measures.cost.",
-			differences),
-		byVariant("averted", estimateType, "How many fewer infections each variant has than the baseline.", averted),
+			differences, (*report.Comparison).DifferencesNote),
+		byVariant("averted", estimateType, "How many fewer infections each variant has than the baseline.", averted, (*report.Comparison).AvertedNote),
 	}
 }
 
@@ -190,5 +187,5 @@ func averted(c api.Call, b *Batch, i int) (lua.LValue, error) {
 	if b.comparison.Infection == "" {
 		return nil, errors.New(`comparison.averted: the model has no one state of infection; name it to epi.compare, as in infection = "E"`)
 	}
-	return Estimate(c, b.comparison.Averted(i)), nil
+	return Estimate(c, b.comparison.Averted[i]), nil
 }

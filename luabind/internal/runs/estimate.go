@@ -18,7 +18,7 @@ var quantityHelp = map[string]string{
 	"peak":          "Each state's largest count.",
 	"peak_time":     "When each state's count first reached its peak.",
 	"entered":       "How many times each state was entered, the start included.",
-	"time_average":  "Each state's mean count over time, after any burn-in.",
+	"time_average":  "Each state's mean count from the burn-in to the replicate's own end.",
 	"initial":       "Each state's count at the start.",
 	"end_time":      "When a replicate ended.",
 	"events":        "How many changes of state, births and deaths a replicate had.",
@@ -46,7 +46,7 @@ func estimateProperties() []api.Property {
 				if err != nil {
 					return nil, err
 				}
-				return estimates(c, result, summary, kind), nil
+				return estimates(c, result, summary, kind), tellOfQuantity(c, result.Run, runlog.Quantity{Kind: kind})
 			},
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
+	"epish/internal/analysis"
 	"epish/internal/report"
 	"epish/internal/runlog"
 	"epish/luabind/internal/api"
@@ -112,8 +113,12 @@ func resultMethods() []api.Function {
 		Help:    "Returns a quantity's value in each replicate, in order. It is NaN in a replicate that lacks it.",
 		Example: exampleRun + `print(math.max(unpack(result:values("final", "R"))))`,
 		Run: func(c api.Call) (lua.LValue, error) {
-			values, err := Result.Self(c).Values(c.Host().Context(), runlog.Quantity{Kind: c.Arg(0).Text(), Of: c.Arg(1).Text()})
-			return api.NewList(c.L, values, api.Float), err
+			result, quantity := Result.Self(c), runlog.Quantity{Kind: c.Arg(0).Text(), Of: c.Arg(1).Text()}
+			values, err := result.Values(c.Host().Context(), quantity)
+			if err != nil {
+				return nil, err
+			}
+			return api.NewList(c.L, values, api.Float), tellOfQuantity(c, result.Run, quantity)
 		},
 	}, {
 		Of: Result.Class, Name: "series",
@@ -131,11 +136,21 @@ func series(c api.Call) (lua.LValue, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := c.L.CreateTable(len(means), 0)
-	for i, t := range result.Times() {
-		row := c.L.NewTable()
-		row.RawSetString("t", lua.LNumber(t))
-		rows.RawSetInt(i+1, withEstimate(row, means[i]))
+	return SeriesRows(c, result.Run, "series", func(i int, row *lua.LTable) { withEstimate(row, means[i]) })
+}
+
+// SeriesRows returns a row for each time of the series of the state that is the call's
+// first argument, and says if cut-off replicates may have made it wrong.
+func SeriesRows(c api.Call, run *runlog.Run, method string, fill func(i int, row *lua.LTable)) (lua.LValue, error) {
+	note, err := analysis.SeriesNote(c.Host().Context(), []*runlog.Run{run}, c.Arg(0).Text())
+	if err != nil {
+		return nil, err
 	}
-	return rows, nil
+	Tell(c, run, method, note)
+	return api.NewRows(c.L, run.Times(), func(i int, t float64) *lua.LTable {
+		row := c.L.CreateTable(0, 7)
+		row.RawSetString("t", lua.LNumber(t))
+		fill(i, row)
+		return row
+	})
 }

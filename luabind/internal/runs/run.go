@@ -3,6 +3,7 @@ package runs
 import (
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/engine"
 	"epish/internal/experiment"
 	"epish/internal/report"
 	"epish/internal/runlog"
@@ -63,14 +64,14 @@ func commonFields() []api.Field {
 }
 
 // planMember makes the plan of one run of a sweep or a comparison from layers of a scenario.
-func planMember(c api.Call, label string, layers ...*lua.LTable) (*experiment.Plan, error) {
+func planMember(c api.Call, label string, infections engine.Infections, layers ...*lua.LTable) (*experiment.Plan, error) {
 	table := overlay(c, layers...)
 	for _, field := range commonFields() {
 		if value := c.Option(field.Name); value.Given() {
 			table.RawSetString(field.Name, value.Lua)
 		}
 	}
-	plan, err := scenario.Plan(c, table)
+	plan, err := scenario.PlanCounting(c, table, infections)
 	if err != nil {
 		return nil, &experiment.RunError{Label: label, Err: err}
 	}

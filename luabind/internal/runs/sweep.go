@@ -9,6 +9,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/engine"
 	"epish/internal/experiment"
 	"epish/internal/report"
 	"epish/internal/runlog"
@@ -107,7 +108,7 @@ func planPoint(c api.Call, p point, uniform bool) (*experiment.Plan, error) {
 		return nil, fmt.Errorf("scenario returned %s for %s; it must return a scenario's table, without running it",
 			api.Describe(returned), label)
 	}
-	plan, err := planMember(c, label, table)
+	plan, err := planMember(c, label, engine.Infections{}, table)
 	if err == nil {
 		plan.Point = p.params()
 	}

@@ -32,7 +32,12 @@ func AnnotationTypes() []*api.Type {
 
 // Plan checks a scenario's table, and freezes it with all that its functions capture.
 func Plan(c api.Call, table *lua.LTable) (*experiment.Plan, error) {
-	plan, _, err := freeze(c, table)
+	return PlanCounting(c, table, engine.Infections{})
+}
+
+// PlanCounting is Plan for replicates that count their infections.
+func PlanCounting(c api.Call, table *lua.LTable, infections engine.Infections) (*experiment.Plan, error) {
+	plan, _, err := freeze(c, table, infections)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +51,7 @@ func Plan(c api.Call, table *lua.LTable) (*experiment.Plan, error) {
 // Local returns a scenario, with its seed, whose callbacks the caller may run
 // until it calls release.
 func Local(c api.Call, table *lua.LTable) (scenario *engine.Scenario, release func(), err error) {
-	plan, script, err := freeze(c, table)
+	plan, script, err := freeze(c, table, engine.Infections{})
 	if err != nil {
 		return nil, nil, err
 	}
@@ -54,7 +59,7 @@ func Local(c api.Call, table *lua.LTable) (scenario *engine.Scenario, release fu
 	return scenario, release, nil
 }
 
-func freeze(c api.Call, table *lua.LTable) (*experiment.Plan, *sims.Script, error) {
+func freeze(c api.Call, table *lua.LTable, infections engine.Infections) (*experiment.Plan, *sims.Script, error) {
 	v, err := api.Check(Type, table, "")
 	if err != nil {
 		return nil, nil, err
@@ -63,6 +68,7 @@ func freeze(c api.Call, table *lua.LTable) (*experiment.Plan, *sims.Script, erro
 	if err != nil {
 		return nil, nil, err
 	}
+	s.plain.Infections = infections
 	script, err := sims.Freeze(c.Host(), s.bind)
 	if err != nil {
 		return nil, nil, err
@@ -94,7 +100,7 @@ print(sim:advance())`,
 
 // Start returns a replicate of a scenario as a live simulation.
 func Start(c api.Call, table *lua.LTable, replicate int) (lua.LValue, error) {
-	plan, script, err := freeze(c, table)
+	plan, script, err := freeze(c, table, engine.Infections{})
 	if err != nil {
 		return nil, err
 	}
