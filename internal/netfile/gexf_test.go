@@ -59,7 +59,7 @@ func TestDynamicGEXF(t *testing.T) {
 		{name: "so do instants", text: file(edge(`start="3" end="3"`, "")), fails: "give window ="},
 		{name: "some instants", text: file(edge(`start="3" end="3"`, "") + other), want: "b-c[0,9] a", says: "window ="},
 		{name: "intervals need none", text: file(other), options: Options{Window: 1}, fails: "only intervals"},
-		{name: "no end", text: file(edge(`start="4"`, "") + other), want: "a-b[4,9] b-c[0,9]", says: "stands in for a missing one in 1 edge"},
+		{name: "no end", text: file(edge(`start="4"`, "") + other), want: "a-b[4,9] b-c[0,9]", says: "stands in for a missing one in 1 contact"},
 		{name: "no times", text: file(edge("", "") + other), want: "a-b[0,9] b-c[0,9]"},
 		{name: "infinity", text: file(edge(`start="-Infinity" end="4"`, "") + other), want: "a-b[0,4] b-c[0,9]"},
 		{name: "the graph's end", text: gexfOf(`mode="dynamic" end="20"`, "", abc, edge(`start="4"`, "")), want: "a-b[4,20] c"},
@@ -67,7 +67,7 @@ func TestDynamicGEXF(t *testing.T) {
 		{name: "dates", text: file(edge(`start="2020-02-28" end="2020-03-01"`, "")), options: Options{TimeUnit: 86400}, want: "a-b[0,2] c"},
 		{name: "zones", text: file(edge(`start="2020-01-01T10:00:00.000+01:00" end="2020-01-01T09:00:30Z"`, "")), want: "a-b[0,30] c"},
 		{
-			name: "nodes come and go", want: "a-b[1,2] a-b[4,5] b-c[0,5]", says: "cut 1 edge",
+			name: "nodes come and go", want: "a-b[1,2] a-b[4,5] b-c[0,9]", says: "kept 1 contact at times",
 			text: gexfOf("", "", `<node id="a"><spells><spell start="1" end="2"/><spell start="4"/></spells></node><node id="b" end="5"/><node id="c"/>`, edge("", "")+other),
 		},
 		{name: "changing values unused", text: changing, want: "a-b[0,6] c", says: `the edges' "weight"`},

@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -21,8 +20,9 @@ type gexfTimes struct {
 	changingAttrs []string
 	// instants counts the times that have no length, and stamps those that are written so.
 	instants, stamps int
-	// implied counts the contacts that the file does not list.
-	implied int
+	// These count the contacts that the file does not list, that lack a start or an
+	// end, and that a node is absent for.
+	implied, open, astray int
 }
 
 func newGEXFTimes() gexfTimes {
@@ -108,7 +108,7 @@ func (g *gexf) spellsOf(e xml.StartElement) (spells []span, err error) {
 
 var errInstants = errors.New("its times are instants; give window =, which makes one at t a contact from t - window to t")
 
-// addContacts makes a contact of each time in which an edge and both its nodes exist.
+// addContacts makes a contact of each time in which an edge exists.
 func (g *gexf) addContacts() error {
 	switch {
 	case g.stamps > 0 && g.Window == 0:
@@ -119,78 +119,84 @@ func (g *gexf) addContacts() error {
 	for node, spells := range g.present {
 		g.present[node] = joinSpans(spells)
 	}
-	// What has no start or no end lasts as long as the recording.
-	whole := g.seen
-	if g.recording.start > always.start {
-		whole.start = g.recording.start
-	}
-	if g.recording.end < always.end {
-		whole.end = g.recording.end
-	}
-	open, outside, lasting := 0, 0, 0
+	lasts := len(g.edges) == 0
 	for i := range g.edges {
-		edge := &g.edges[i]
-		spells, err := g.whilePresent(edge)
+		spells, err := g.finiteSpells(&g.edges[i])
+		if err == nil {
+			lasts = lasts || slices.ContainsFunc(spells, func(s span) bool { return s.end > s.start })
+			err = g.addSpells(&g.edges[i], spells)
+		}
 		if err != nil {
-			return at(edge.line, err)
-		}
-		if edge.spells != nil && !slices.Equal(spells, edge.spells) {
-			outside++
-		}
-		if slices.ContainsFunc(spells, func(s span) bool { return math.IsInf(s.end-s.start, 0) }) {
-			open++
-		}
-		for i, s := range spells {
-			if s.start == always.start {
-				spells[i].start = min(whole.start, s.end)
-			}
-			if s.end == always.end {
-				spells[i].end = max(whole.end, spells[i].start)
-			}
-			lasting += countTrue(spells[i].end > spells[i].start)
-		}
-		if err := g.addSpells(edge, spells); err != nil {
-			return at(edge.line, err)
+			return at(g.edges[i].line, err)
 		}
 	}
-	switch {
-	case lasting == 0 && g.instants > 0 && g.Window == 0:
+	switch unmeasured := g.instants > 0 && g.Window == 0; {
+	case !lasts && unmeasured:
 		return errInstants
-	case lasting == 0 && len(g.edges) > 0:
+	case !lasts:
 		return errors.New("none of its edges lasts any time; give the <graph> a start and an end, or correct the edges' own")
-	}
-	if g.instants > 0 && g.Window == 0 {
+	case unmeasured:
 		g.note("some times are instants (window = gives them a length)")
 	}
-	if open > 0 {
-		g.note("the recording's start or end stands in for a missing one in %s (the <graph> may give those)", count(open, "edge"))
+	if g.open > 0 {
+		g.note("the recording's start or end stands in for a missing one in %s (the <graph> may give those)", count(g.open, "contact"))
 	}
-	if outside > 0 {
-		g.note("cut %s to the times when both nodes are present", count(outside, "edge"))
+	if g.astray > 0 {
+		g.note("kept %s at times when the file says that a node is absent", count(g.astray, "contact"))
 	}
 	return nil
 }
 
-// whilePresent returns an edge's spells, without the times when a node is absent.
-func (g *gexf) whilePresent(edge *gexfEdge) ([]span, error) {
-	spells := slices.Clone(edge.spells)
+// finiteSpells takes a spell with a start and an end at its word. Any other lasts
+// while both nodes are present, and at most as long as the recording.
+func (g *gexf) finiteSpells(edge *gexfEdge) (finite []span, err error) {
+	spells := edge.spells
 	if spells == nil {
 		spells = []span{always}
 	}
-	for _, node := range []int{edge.from, edge.to} {
-		if present, comesAndGoes := g.present[node]; comesAndGoes {
-			var parts []span
-			for _, s := range spells {
-				before := len(parts)
-				parts = s.within(present, parts)
-				if err := g.imply(len(parts) - before - 1); err != nil {
+	for _, spell := range spells {
+		if spell.finite() {
+			finite = append(finite, spell)
+			g.astray += countTrue(g.missesNode(spell, edge.from) || g.missesNode(spell, edge.to))
+			continue
+		}
+		parts := []span{spell}
+		for _, node := range []int{edge.from, edge.to} {
+			if present, comesAndGoes := g.present[node]; comesAndGoes {
+				parts = overlaps(parts, present)
+				if err := g.imply(len(parts) - 1); err != nil {
 					return nil, err
 				}
 			}
-			spells = parts
+		}
+		for _, part := range parts {
+			finite = append(finite, g.inRecording(part))
 		}
 	}
-	return spells, nil
+	return finite, nil
+}
+
+func (g *gexf) missesNode(spell span, node int) bool {
+	present, comesAndGoes := g.present[node]
+	return comesAndGoes && !spell.inside(present)
+}
+
+func (g *gexf) inRecording(s span) span {
+	g.open += countTrue(!s.finite())
+	whole := g.recording
+	if whole.start == always.start {
+		whole.start = g.seen.start
+	}
+	if whole.end == always.end {
+		whole.end = g.seen.end
+	}
+	if s.start == always.start {
+		s.start = min(whole.start, s.end)
+	}
+	if s.end == always.end {
+		s.end = max(whole.end, s.start)
+	}
+	return s
 }
 
 func (g *gexf) imply(contacts int) error {

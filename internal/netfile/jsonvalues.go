@@ -118,7 +118,7 @@ func (j *jsonText) scalar() (jsonScalar, error) {
 	token, err := j.decoder.Token()
 	switch token := token.(type) {
 	case string:
-		return jsonScalar{text: plainText(token)}, nil
+		return jsonScalar{text: plainText(strings.TrimSpace(token))}, nil
 	case json.Number:
 		return jsonScalar{string(token), true}, nil
 	case bool:

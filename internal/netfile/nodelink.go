@@ -201,12 +201,9 @@ func (n *nodeLink) addAll() error {
 func (n *nodeLink) addNode(object jsonObject, id jsonValue) error {
 	node, err := n.declare(id.text, object.line)
 	for _, value := range object.values {
-		switch {
-		case err != nil || value.key == id.key || value.text == "":
-		case value.isNumber:
+		// Programs often write numbers as strings, so the values settle the type, as in a table.
+		if err == nil && value.key != id.key {
 			err = n.attrs.set(node, id.text, value.key, value.text, object.line)
-		default:
-			err = n.attrs.setText(node, id.text, value.key, value.text, object.line)
 		}
 	}
 	return err

@@ -7,9 +7,9 @@ func TestNodeLinkJSON(t *testing.T) {
 	const ab, first = `{"id": "a"}, {"id": "b"}`, `{"source": 0, "target": 1}`
 	checkReadings(t, []reading{
 		{
-			name: "NetworkX", options: weighted, want: "a>b:2 c a.age=3 a.ill='true' b.code='7'", says: "read node-link JSON",
+			name: "NetworkX", options: weighted, want: "a>b:2 c a.age=3 a.ill='true' b.code='07' c.age=5", says: "read node-link JSON",
 			text: `{"multigraph": false, "graph": {"nodes": 3}, "edges": [{"weight": 2, "source": "a", "target": "b"}], "directed": true,
-				"nodes": [{"age": 3, "ill": true, "id": "a"}, {"age": NaN, "code": "7", "id": "b"}, {"age": null, "id": "c"}]}`,
+				"nodes": [{"age": 3, "ill": true, "id": "a"}, {"age": NaN, "code": "07", "id": "b"}, {"age": "5", "ill": null, "id": "c"}]}`,
 		},
 		{name: "ids before positions", text: file(`{"id": 2}, {"id": 1}, {"id": 0}`, first), want: "0-1 2"},
 		{name: "ids as text", text: file(`{"id": "2"}, {"id": "1"}, {"id": "0"}`, first), want: "0-1 2"},

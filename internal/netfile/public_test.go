@@ -117,3 +117,20 @@ func TestPublicFilesInOtherFormats(t *testing.T) {
 		}
 	}
 }
+
+// The sums are over the file's <spell> and <attvalue> elements, by Python's ElementTree.
+func TestAPublicDynamicGEXFKeepsAllItsTime(t *testing.T) {
+	for want, options := range map[float64]Options{5_215_500: {}, 21_454_200: weighted} {
+		g, _, err := Load(t.Context(), testenv.Shared(t, "formats", "sp_ht2009_15min.gexf.gz"), options)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var sum float64
+		for e := range g.All() {
+			sum += e.Weight * (e.End - e.Start)
+		}
+		if sum != want {
+			t.Errorf("the contacts add up to %.0f, want %.0f", sum, want)
+		}
+	}
+}

@@ -25,17 +25,21 @@ func joinSpans(spans []span) (joined []span) {
 	return joined
 }
 
-// within appends the parts of s that lie in some joined spans. An instant stays one.
-func (s span) within(joined, parts []span) []span {
-	if s.start == s.end {
-		return append(parts, s)
-	}
-	first := sort.Search(len(joined), func(i int) bool { return joined[i].end > s.start })
-	for _, other := range joined[first:] {
-		if other.start >= s.end {
-			break
+func (s span) finite() bool { return s.start > always.start && s.end < always.end }
+
+// inside reports whether one of some joined spans covers s.
+func (s span) inside(joined []span) bool {
+	i := sort.Search(len(joined), func(i int) bool { return joined[i].end >= s.end })
+	return i < len(joined) && joined[i].start <= s.start
+}
+
+// overlaps returns the parts of some spans that lie in others, which are joined.
+func overlaps(spans, joined []span) (parts []span) {
+	for _, s := range spans {
+		i := sort.Search(len(joined), func(i int) bool { return joined[i].end > s.start })
+		for ; i < len(joined) && joined[i].start < s.end; i++ {
+			parts = append(parts, span{max(s.start, joined[i].start), min(s.end, joined[i].end)})
 		}
-		parts = append(parts, span{max(s.start, other.start), min(s.end, other.end)})
 	}
 	return parts
 }
