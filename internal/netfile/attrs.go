@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"epish/engine/graph"
+	"epish/internal/numeral"
 	"epish/internal/spell"
 )
 
@@ -94,7 +95,7 @@ func (a *attributes) setText(node int, nodeName, attr, value string, line int) e
 }
 
 // settleAttrs decides which of the attributes read so far are numbers.
-func (c *collector) settleAttrs(style numbers) error {
+func (c *collector) settleAttrs(style numeral.Column) error {
 	for _, column := range c.attrs.columns {
 		if !column.settled && !column.text {
 			if err := c.settle(column, style); err != nil {
@@ -106,13 +107,13 @@ func (c *collector) settleAttrs(style numbers) error {
 	return nil
 }
 
-func (c *collector) settle(column *attribute, parser numbers) error {
+func (c *collector) settle(column *attribute, parser numeral.Column) error {
 	parsed := make(map[int32]float64, len(column.values))
 	var word cell
 	words := 0
 	for _, node := range slices.Sorted(maps.Keys(column.values)) {
 		value := column.values[node]
-		x, ok := parser.parse(value.text, value.line)
+		x, ok := parser.Parse(value.text, value.line)
 		switch {
 		case c.meansMissing(value.text):
 			delete(column.values, node)
@@ -124,7 +125,7 @@ func (c *collector) settle(column *attribute, parser numbers) error {
 	}
 	if words == 0 {
 		column.numbers = parsed
-		return parser.doubt()
+		return doubtNumbers(&parser)
 	}
 	if words <= len(parsed) {
 		c.note("%s is text because of %s on line %d", quote(column.name), quote(word.text), word.line)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"epish/engine/graph"
+	"epish/internal/numeral"
 	"epish/internal/spell"
 )
 
@@ -64,7 +65,7 @@ type collector struct {
 	said     [directedUnlessMirrored + 1]int
 
 	has                [roles]bool
-	weights, durations numbers
+	weights, durations numeral.Column
 	times              times
 	// ownTimes says that the records have times, though no column holds them.
 	ownTimes bool
@@ -90,11 +91,11 @@ func newCollector(options Options) *collector {
 	c.filter = newFilter(options, c.meansMissing)
 	c.builder.Repeats, c.builder.DropZeros = options.Repeats, true
 	c.times.order = options.DateOrder
-	c.setDecimal(numbers{decimal: options.Decimal})
+	c.setDecimal(numeral.Column{Decimal: options.Decimal})
 	return c
 }
 
-func (c *collector) setDecimal(n numbers) {
+func (c *collector) setDecimal(n numeral.Column) {
 	c.weights, c.durations, c.times.numbers, c.filter.style = n, n, n, n
 }
 
@@ -191,7 +192,7 @@ func (c *collector) weight(r *record) (float64, error) {
 		}
 		return *c.DefaultWeight, nil
 	}
-	weight, ok := c.weights.parse(cell, r.line)
+	weight, ok := c.weights.Parse(cell, r.line)
 	if !ok {
 		return 0, fmt.Errorf("the weight is %s; it must be a finite number, 0 or more", quote(cell))
 	}
@@ -257,7 +258,7 @@ func (c *collector) finishReading() error {
 	if c.claimed-2*c.records-len(c.attrs.names) > maxUnlistedNodes {
 		return tooManyUnlisted(c.claimed)
 	}
-	return cmp.Or(c.weights.doubt(), c.durations.doubt(), c.times.numbers.doubt(), c.filter.check(), c.settleAttrs(numbers{decimal: c.Decimal}))
+	return cmp.Or(doubtNumbers(&c.weights, &c.durations, &c.times.numbers), c.filter.check(), c.settleAttrs(numeral.Column{Decimal: c.Decimal}))
 }
 
 func (c *collector) build() (g *graph.Graph, err error) {

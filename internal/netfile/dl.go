@@ -351,7 +351,7 @@ func (d *dl) addAll() error {
 
 // addValue passes over zeros: UCINET keeps every format as a matrix, where they are no tie.
 func (d *dl) addValue(edge record, cell string) error {
-	x, ok := d.weights.parse(cell, edge.line)
+	x, ok := d.weights.Parse(cell, edge.line)
 	switch {
 	case d.missing(cell), !ok && edge.from == edge.to:
 		return nil

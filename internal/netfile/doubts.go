@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // This file looks for signs that a table is not the plain list of edges that it
@@ -138,7 +140,7 @@ func shared(a, b []string) float64 {
 func largest(cells []string) float64 {
 	var most float64
 	for _, cell := range cells {
-		x, _ := plainNumber(cell)
+		x, _ := numeral.Plain(cell)
 		most = max(most, x)
 	}
 	return most

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // readTable reads the formats that are rows of cells.
@@ -15,7 +17,7 @@ func (c *collector) readTable(l *lines, format Format) error {
 		return err
 	}
 	c.kind = "an edge list"
-	c.setDecimal(numbers{decimal: c.Decimal, pointsGroup: t.separator == ';'})
+	c.setDecimal(numeral.Column{Decimal: c.Decimal, PointsGroup: t.separator == ';'})
 	p, err := c.readPreamble(t.preamble)
 	if err != nil {
 		return err

@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // Value is a cell as a filter sees it: nil if it is missing, or else a Number, a
@@ -74,7 +76,7 @@ func (r *Row) value(column Column, cell string) Value {
 	if f.parsers[column] == nil {
 		f.parsers[column] = new(f.style)
 	}
-	if x, ok := f.parsers[column].parse(cell, r.line); ok && !isCode(cell, x) {
+	if x, ok := f.parsers[column].Parse(cell, r.line); ok && !isCode(cell, x) {
 		return Number(x)
 	}
 	return Text(plainText(cell))
@@ -86,8 +88,8 @@ type filter struct {
 	matches   []matcher
 	isMissing func(string) bool
 	// parsers holds one for each column that is read, which starts as style.
-	style   numbers
-	parsers map[Column]*numbers
+	style   numeral.Column
+	parsers map[Column]*numeral.Column
 
 	rows, dropped int
 	// inKept and inDropped are the sets of nodes that those rows name.
@@ -104,7 +106,7 @@ type matcher struct {
 }
 
 func newFilter(o Options, isMissing func(string) bool) *filter {
-	f := &filter{keeps: o.Where, isMissing: isMissing, parsers: map[Column]*numbers{}}
+	f := &filter{keeps: o.Where, isMissing: isMissing, parsers: map[Column]*numeral.Column{}}
 	for _, match := range o.Matches {
 		f.matches = append(f.matches, matcher{Match: match, met: make([]bool, len(match.Values))})
 	}
@@ -156,7 +158,7 @@ func (m *matcher) accepts(r *Row) (bool, error) {
 // check makes sure that the filter has read its numbers rightly and kept something.
 func (f *filter) check() error {
 	for _, column := range slices.SortedFunc(maps.Keys(f.parsers), func(a, b Column) int { return strings.Compare(a.String(), b.String()) }) {
-		if err := f.parsers[column].doubt(); err != nil {
+		if err := doubtNumbers(f.parsers[column]); err != nil {
 			return err
 		}
 	}

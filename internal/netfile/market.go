@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // market reads NIST's Matrix Market exchange format.
@@ -105,7 +107,7 @@ func (m *market) couldSize(cells []string, entries [][]string, whole bool) bool 
 		return false
 	}
 	size := func(cells []string, i int) float64 {
-		x, _ := plainNumber(row{cells: cells}.cell(i))
+		x, _ := numeral.Plain(row{cells: cells}.cell(i))
 		return x
 	}
 	spare := size(cells, 2) - float64(len(entries))
@@ -212,7 +214,7 @@ func (m *market) readEntry(cells []string, line int) (err error) {
 	if !m.pattern {
 		cell = strings.Map(fortranExponent, cells[want-1])
 	}
-	x, ok := m.weights.parse(cell, line)
+	x, ok := m.weights.Parse(cell, line)
 	switch {
 	case !ok:
 		return fmt.Errorf("the value is %s; it must be a finite number", quote(cell))

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"epish/internal/numeral"
 )
 
 // frame says which labels a matrix has.
@@ -84,7 +86,7 @@ func mangled(label string) string {
 // signs counts what a matrix would show and a list of edges would hardly.
 func (f frame) signs() (binary, emptyDiagonal, symmetric bool) {
 	entry := func(i, j int) float64 {
-		x, _ := plainNumber(strings.Replace(row{cells: f.entries(f.rows[i])}.cell(j), ",", ".", 1))
+		x, _ := numeral.Plain(strings.Replace(row{cells: f.entries(f.rows[i])}.cell(j), ",", ".", 1))
 		return x
 	}
 	binary, emptyDiagonal, symmetric = true, true, true
@@ -241,7 +243,7 @@ func (m *matrixReader) row(r row) error {
 		if cell == "0" || cell == "" || m.missing(cell) || to == from && usuallyMissing(cell) {
 			continue
 		}
-		x, ok := m.weights.parse(cell, r.line)
+		x, ok := m.weights.Parse(cell, r.line)
 		if !ok || x < 0 {
 			return fmt.Errorf("entry %d is %[2]s; it must be a number, 0 or more, or else missing = %[2]s takes it for no edge", to+1, quote(cell))
 		}

@@ -11,7 +11,7 @@ import (
 	"epish/internal/spell"
 )
 
-// This file tells, by their names, which files of an archive may be the one that is meant.
+// This file tells, by their names, which file of an archive or sheet of a workbook is meant.
 
 var (
 	// systemFile matches what an operating system adds, and the folders.
@@ -31,7 +31,7 @@ func (o opener) pickMember(s *source, files []*zip.File) (*zip.File, error) {
 			names = append(names, file.Name)
 		}
 	}
-	likely := o.likelyMembers(names)
+	likely := o.likelyNames(names)
 	switch {
 	case len(names) == 0:
 		return nil, errors.New("the archive holds no file")
@@ -39,9 +39,8 @@ func (o opener) pickMember(s *source, files []*zip.File) (*zip.File, error) {
 		if likely = membersCalled(o.Member, names); likely == nil {
 			return nil, spell.Unknown("member", o.Member, names)
 		}
-	case len(likely) == 1 && len(names) > 1 && !o.forNodes && o.options.Nodes == "":
-		others := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == likely[0] })
-		s.notes = append(s.notes, "the archive also holds "+some(others))
+	case len(likely) == 1:
+		o.noteOthers(s, "archive", names, likely[0])
 	case len(likely) == 0:
 		likely = names
 	}
@@ -49,6 +48,13 @@ func (o opener) pickMember(s *source, files []*zip.File) (*zip.File, error) {
 		return nil, fmt.Errorf("%d of its files could be meant (%s); say which, as in %s = %q", len(likely), some(likely), o.option("member"), likely[0])
 	}
 	return files[slices.IndexFunc(files, func(file *zip.File) bool { return file.Name == likely[0] })], nil
+}
+
+func (o opener) noteOthers(s *source, container string, names []string, picked string) {
+	others := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == picked })
+	if len(others) > 0 && !o.forNodes {
+		s.notes = append(s.notes, fmt.Sprintf("the %s also holds %s", container, some(others)))
+	}
 }
 
 // membersCalled takes a whole path before a name in any folder, and either before other capitals.
@@ -68,18 +74,20 @@ func membersCalled(wanted string, names []string) []string {
 	return nil
 }
 
-func (o opener) likelyMembers(names []string) (likely []string) {
+func (o opener) likelyNames(names []string) (likely []string) {
 	stem := func(name string) string { return strings.TrimSuffix(name, path.Ext(name)) }
 	isNetwork := func(name string) bool { return slices.Contains(networkExtensions, extensionOf(name)) }
+	listsNodes := func(name string) bool {
+		return nodeFile().MatchString(path.Base(name)) && !edgeFile().MatchString(path.Base(name)) && !isNetwork(name)
+	}
 	networks := map[string]bool{}
 	for _, name := range names {
 		networks[stem(name)] = networks[stem(name)] || isNetwork(name)
 	}
+	mixed := slices.ContainsFunc(names, listsNodes)
 	for _, name := range names {
-		base := path.Base(name)
-		describes := prose().MatchString(base) || extensionOf(name) == ".txt" && networks[stem(name)] // as football.txt does football.gml
-		listsNodes := nodeFile().MatchString(base) && !edgeFile().MatchString(base) && !isNetwork(name)
-		if !describes && listsNodes == o.forNodes {
+		describes := prose().MatchString(path.Base(name)) || extensionOf(name) == ".txt" && networks[stem(name)] // as football.txt does football.gml
+		if !describes && (!mixed || listsNodes(name) == o.forNodes) {
 			likely = append(likely, name)
 		}
 	}

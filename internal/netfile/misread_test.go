@@ -122,6 +122,8 @@ func TestFilesAsTheirProgramsWriteThem(t *testing.T) {
 		{name: "sizes in a comment, with values", text: "%MatrixMarket matrix coordinate real symmetric\n% 4 4 2\n2 1 2\n3 2 1\n", options: weighted, want: "1-2:2 2-3 4"},
 		{name: "sizes twice", text: banner + "% 3 3 2\n3 3 2\n2 1\n3 2\n", want: "1-2 2-3"},
 		{name: "sizes in a comment, cut short", text: banner + "%3 3 3\n2 1\n3 2\n", fails: "cut short"},
+		{name: "a matrix with totals", text: ",a,b,Total\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n", says: `"Total" is read as a node`},
+		{name: "dates as numbers", text: "45364.375 a b\n", options: Options{Columns: timeFirst.Columns, Window: 1}, says: "their unit is a day"},
 		{name: "yEd's labels", text: graphMLOf(yEd, "directed", drawn), want: "n0 n0.label='Ann'"},
 		{name: "yEd's labels as names", text: graphMLOf(yEd, "directed", drawn), options: Options{Names: "label"}, want: "Ann Ann.id='n0'"},
 		{name: "GML's ampersands", text: `graph [ node [ id 1 a "R&regional" b "x&regional;" c "&reg;&amp;" ] ]`, want: "1 1.a='R&regional' 1.b='x&regional;' 1.c='®&'"},

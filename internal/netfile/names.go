@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"epish/internal/numeral"
+
 	"golang.org/x/text/unicode/norm"
 
 	"epish/engine/graph"
@@ -27,7 +29,7 @@ func nodeName(cell string) (string, error) {
 	case !looksNumeric(cell) || !integerAsFloat().MatchString(cell):
 		return plainText(cell), nil
 	}
-	x, _ := plainNumber(strings.Replace(cell, ",", ".", 1))
+	x, _ := numeral.Plain(strings.Replace(cell, ",", ".", 1))
 	if x > 1e15 || x < -1e15 || x >= 1e11 && strings.Contains(cell, "E") {
 		return "", fmt.Errorf("the name %s is a long number that was rounded when it was saved, so nodes may have merged; "+
 			"save that column as text", quote(cell))
@@ -69,6 +71,11 @@ var gluedCells = lazyPattern(`[,;|\t]\S`)
 
 // noteOddNames points out names that are likely to be slips.
 func (c *collector) noteOddNames(g *graph.Graph) {
+	for _, word := range []string{"Total", "total", "TOTAL", "Grand Total", "Sum", "All"} {
+		if _, found := g.Lookup(word); found {
+			c.note("%s is read as a node (delete its row and column if they add up the others)", quote(word))
+		}
+	}
 	if c.textNames == 0 {
 		return
 	}

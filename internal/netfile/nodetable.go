@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // nodeTable reads a row of attributes for each node.
@@ -59,7 +61,7 @@ func (c *collector) readNodeTable(l *lines, separator byte) error {
 		return fmt.Errorf(`no row matches a node (the first is for %s); mark the column of names "id" in node_columns`, quote(n.example))
 	}
 	n.report()
-	return c.settleAttrs(numbers{decimal: c.Decimal, pointsGroup: t.separator == ';'})
+	return c.settleAttrs(numeral.Column{Decimal: c.Decimal, PointsGroup: t.separator == ';'})
 }
 
 func (n *nodeTable) isNode(cell string) bool {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // pajek reads Batagelj and Mrvar's .net files, and .paj files with one network.
@@ -178,7 +180,7 @@ func (p *pajek) startMatrix() {
 		rows, columns, way = p.firstMode, p.vertices-p.firstMode, undirected
 	}
 	p.startValues(rows*columns, func(i int, cell string) error {
-		x, ok := p.weights.parse(cell, p.line)
+		x, ok := p.weights.Parse(cell, p.line)
 		switch {
 		case !ok:
 			return fmt.Errorf("an entry is %s; it must be a number", quote(cell))
@@ -267,7 +269,7 @@ func (p *pajek) link(cells []string, way direction) (err error) {
 	cell, x, rest := "1", 1.0, cells[2:]
 	if len(rest) > 0 && (looksNumeric(rest[0]) || len(rest) == 1 && rest[0] != "" && rest[0][0] != '[') {
 		cell, rest = rest[0], rest[1:]
-		x, _ = plainNumber(cell)
+		x, _ = numeral.Plain(cell)
 	}
 	if len(rest) > 0 {
 		p.leave("times or other text after the edges")

@@ -3,6 +3,8 @@ package netfile
 import (
 	"slices"
 	"strings"
+
+	"epish/internal/numeral"
 )
 
 // detectSeparator picks the separator that splits most of some lines in two or
@@ -54,7 +56,7 @@ func splitAll(sample []string, separator byte) [][]string {
 func tabsAreBlanks(sample []string, byTab [][]string) bool {
 	severalNumbers := func(cell string) bool {
 		words := strings.Fields(cell)
-		return len(words) > 1 && all(words, isInteger) && !groupedDigits().MatchString(cell)
+		return len(words) > 1 && all(words, isInteger) && !numeral.Grouped(cell)
 	}
 	if slices.ContainsFunc(byTab, func(cells []string) bool { return len(cells) > 0 && severalNumbers(cells[0]) }) {
 		return true

@@ -141,7 +141,7 @@ func (o opener) openSheet(ctx context.Context, s *source, archive *textfile.Arch
 	if err != nil {
 		return err
 	}
-	sheet, err := o.pickSheet(book.Sheets)
+	sheet, err := o.pickSheet(s, book.Sheets)
 	if err != nil {
 		return err
 	}
@@ -160,8 +160,8 @@ func sheetNames(sheets []*workbook.Sheet) (names []string) {
 	return names
 }
 
-// pickSheet returns the sheet that was asked for, or else the only one that shows something.
-func (o opener) pickSheet(sheets []*workbook.Sheet) (*workbook.Sheet, error) {
+// pickSheet returns the sheet that was asked for, or else the only one that could be meant.
+func (o opener) pickSheet(s *source, sheets []*workbook.Sheet) (*workbook.Sheet, error) {
 	names := sheetNames(sheets)
 	switch named := indexFold(names, o.Sheet.Name); {
 	case o.Sheet.Position > len(sheets):
@@ -177,14 +177,15 @@ func (o opener) pickSheet(sheets []*workbook.Sheet) (*workbook.Sheet, error) {
 		return sheets[named], nil
 	}
 	filled := slices.DeleteFunc(slices.Clone(sheets), (*workbook.Sheet).Empty)
-	switch len(filled) {
-	case 0:
+	shown := slices.DeleteFunc(slices.Clone(filled), func(sheet *workbook.Sheet) bool { return sheet.Hidden })
+	switch likely := o.likelyNames(sheetNames(shown)); {
+	case len(filled) == 0:
 		return nil, errors.New("every sheet is empty")
-	case 1:
+	case len(filled) == 1:
 		return filled[0], nil
-	}
-	if shown := slices.DeleteFunc(slices.Clone(filled), func(s *workbook.Sheet) bool { return s.Hidden }); len(shown) == 1 {
-		return shown[0], nil
+	case len(likely) == 1:
+		o.noteOthers(s, "workbook", sheetNames(filled), likely[0])
+		return sheets[slices.Index(names, likely[0])], nil
 	}
 	names = quoteAll(sheetNames(filled))
 	return nil, fmt.Errorf("it has %s (%s); say which to read, as in %s = %s", count(len(names), "sheet"), some(names), o.option("sheet"), names[0])

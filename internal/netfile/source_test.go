@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"epish/internal/numeral"
 )
 
 // zipped packs pairs of a name and a text.
@@ -84,7 +86,7 @@ func cells(rows ...string) string {
 		text.WriteString("<row>")
 		for _, word := range strings.Fields(row) {
 			style, number, styled := strings.Cut(word, ":")
-			switch _, isNumber := plainNumber(word); {
+			switch _, isNumber := numeral.Plain(word); {
 			case word[0] == '<':
 				text.WriteString(strings.ReplaceAll(word, "_", " "))
 			case styled:
@@ -128,6 +130,7 @@ func TestWorkbooks(t *testing.T) {
 		{name: "the row of a fault", text: book(first, strings.Replace(cells("1 2", "3"), "</row><row>", `</row><row r="7">`, 1)), fails: "net[Edges]:7:"},
 		{name: "the other is empty", text: book(first, cells(), second, ab), want: "a-b"},
 		{name: "the other is hidden", text: book(first+` state="hidden"`, cells("c d"), second, ab), want: "a-b"},
+		{name: "the other describes it", text: book(`name="Read me"`, cells("c d"), second, ab), want: "a-b", says: "also holds Read me"},
 		{name: "several", text: two, fails: `2 sheets ("Edges", "More"); say which to read, as in sheet = "Edges"`},
 		{name: "by name", text: two, options: sheet("more"), want: "c-d"},
 		{name: "by position", text: two, options: Options{Part: Part{Sheet: Column{Position: 2}}}, want: "c-d"},

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/numeral"
 	"epish/internal/safetext"
 )
 
@@ -120,7 +121,7 @@ func mendSpaces(cells []string, line string, width int) []string {
 		return cells
 	}
 	isNumber := func(word string) bool {
-		_, ok := plainNumber(word)
+		_, ok := numeral.Plain(word)
 		return ok
 	}
 	if words := strings.Fields(line); len(words) == width && all(words, isNumber) {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"epish/engine/graph"
+	"epish/internal/numeral"
 	"epish/internal/ticks"
 )
 
@@ -24,7 +25,7 @@ const (
 
 // times parses times into numbers, which are seconds for dates and clocks.
 type times struct {
-	numbers numbers
+	numbers numeral.Column
 	// order is "dmy" or "mdy", or empty while that is not known.
 	order string
 	kind  timeKind
@@ -99,7 +100,7 @@ func (t *times) parseAny(cell string, line int) (float64, timeKind, error) {
 			return seconds, layout.kind, nil
 		}
 	}
-	if x, ok := t.numbers.parse(cell, line); ok {
+	if x, ok := t.numbers.Parse(cell, line); ok {
 		return x, numberTime, nil
 	}
 	for _, layout := range t.layouts() {
@@ -166,7 +167,7 @@ func (c *collector) span(r *record) (start, end float64, err error) {
 		}
 		return start, end, err
 	case c.has[durationRole]:
-		duration, ok := c.durations.parse(r.cells[durationRole], r.line)
+		duration, ok := c.durations.Parse(r.cells[durationRole], r.line)
 		if !ok || duration < 0 {
 			err = fmt.Errorf("the duration is %[1]s; it must be a number, 0 or more, or else missing = %[1]s skips such rows", quote(r.cells[durationRole]))
 		}
@@ -194,6 +195,10 @@ func (c *collector) setClock(g *graph.Graph) (*graph.Graph, error) {
 	case c.Origin == "" && recording.Start > length:
 		c.note(`an epidemic starts at time 0, long before the first contact (origin = "first" starts it there)`)
 	}
+	const day1982, day2064 = 30_000, 60_000
+	if c.times.kind == numberTime && c.Origin == "" && c.TimeUnit == 0 && recording.Start > day1982 && recording.End < day2064 {
+		c.note("if the times are a spreadsheet's dates, their unit is a day")
+	}
 	switch {
 	case c.Period > 0:
 		return g.Repeated(c.Period)
@@ -217,7 +222,7 @@ func (c *collector) origin(recording graph.Recording) (float64, error) {
 	case strings.EqualFold(c.Origin, "first"):
 		return recording.Start, nil
 	}
-	if x, ok := plainNumber(c.Origin); ok && !c.times.dated() {
+	if x, ok := numeral.Plain(c.Origin); ok && !c.times.dated() {
 		return x, nil
 	}
 	origin, kind, err := c.times.parseAny(c.Origin, 0)

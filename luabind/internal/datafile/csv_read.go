@@ -23,7 +23,7 @@ var readCSV = api.Function{
 		pathParam("The file, in any usual encoding, gzipped or not."),
 		{Name: "options", Type: api.Record(
 			withHelp(separatorKey, "By default, whichever of tab, semicolon, comma and bar the first line has most of."),
-			api.Field{Name: "decimal", Type: api.OneOf(".", ","), Help: "The decimal mark. By default a point, and numbers that seem to have another are an error."},
+			api.Field{Name: "decimal", Type: api.OneOf(".", ","), Help: "The decimal mark, so that the other groups thousands. By default a point, and numbers that may have another are an error."},
 			api.Field{Name: "header", Type: api.Boolean, Default: lua.LTrue, Help: "With false, the first line is data and each row is a list."},
 			api.Field{Name: "skip", Type: api.Count, Default: lua.LNumber(0), Help: "How many lines to pass over at the top."},
 			api.Field{Name: "text", Type: api.ListOf(api.String), Help: "Columns to keep as strings, whatever they hold."},
@@ -64,10 +64,12 @@ type sheet struct {
 	path, decimal string
 	named, raw    bool
 	separator     rune
-	columns       []string
-	rows          [][]string
-	lines         []int // of the rows
-	notes         []error
+	// pointsGroup says that the file may come from where 1.234 is a whole number.
+	pointsGroup bool
+	columns     []string
+	rows        [][]string
+	lines       []int // of the rows
+	notes       []error
 }
 
 func (s *sheet) errorAt(line int, format string, args ...any) error {
@@ -177,8 +179,25 @@ func (s *sheet) setHeader(names []string, line int) error {
 		}
 		seen[names[i]] = true
 	}
+	if len(names) > 1 && !slices.ContainsFunc(names, func(name string) bool { return !plainNumber.MatchString(name) }) {
+		s.notes = append(s.notes, s.errorAt(line, "these numbers are read as the columns' names; give header = false if they are data"))
+	}
 	s.columns = names
 	return nil
+}
+
+var totalWord = regexp.MustCompile(`(?i)^(grand )?(total|sum)s?:?$`)
+
+// noteTotals points out a last row that seems to add up the others.
+func (s *sheet) noteTotals() {
+	last := len(s.rows) - 1
+	for column := 0; last > 0 && column < len(s.columns); column++ {
+		isTotal := func(row []string) bool { return totalWord.MatchString(row[column]) }
+		if isTotal(s.rows[last]) && !slices.ContainsFunc(s.rows[:last], isTotal) {
+			s.notes = append(s.notes, s.errorAt(s.lines[last], "the row %q is read as data; table.remove(rows) drops it if it adds up the others", s.rows[last][column]))
+			return
+		}
+	}
 }
 
 func (s *sheet) toLua(L *lua.LState, textColumns []string) (*lua.LTable, error) {
@@ -187,6 +206,8 @@ func (s *sheet) toLua(L *lua.LState, textColumns []string) (*lua.LTable, error) 
 			return nil, fmt.Errorf("%s: %s", s.path, safetext.Line(spell.Unknown("column", name, s.columns).Error()))
 		}
 	}
+	s.pointsGroup = s.separator == ';' && !s.hasDecimalPoint()
+	s.noteTotals()
 	rows := make([]*lua.LTable, len(s.rows))
 	for i := range rows {
 		if s.named {
@@ -209,73 +230,4 @@ func (s *sheet) toLua(L *lua.LState, textColumns []string) (*lua.LTable, error) 
 		}
 	}
 	return api.NewList(L, rows, func(row *lua.LTable) lua.LValue { return row }), nil
-}
-
-// values reads a column as numbers if it can, and otherwise as strings.
-func (s *sheet) values(column int, asText bool) ([]lua.LValue, error) {
-	if !asText {
-		if numbers, err := s.numbers(column); numbers != nil || err != nil {
-			return numbers, err
-		}
-	}
-	values := make([]lua.LValue, len(s.rows))
-	for i, row := range s.rows {
-		if values[i] = api.Text(row[column]); row[column] == "" {
-			values[i] = lua.LNil
-		}
-	}
-	return values, nil
-}
-
-var (
-	// Leading zeros, and more digits than a float holds, mark a code.
-	plainNumber = regexp.MustCompile(`^[-+]?((0|[1-9]\d{0,14})(\.\d*)?|\.\d+|[1-9]\d*\.\d+)([eE][-+]?\d+)?$`)
-	otherNumber = regexp.MustCompile(`^[-+]?\d+([.,]\d+)+([eE][-+]?\d+)?$`)
-	noNumber    = []string{"", "NA", "N/A", "#N/A", "NAN"}
-	swapMarks   = strings.NewReplacer(",", ".", ".", ",")
-)
-
-// numbers gives nil for a column of text.
-func (s *sheet) numbers(column int) ([]lua.LValue, error) {
-	values := make([]lua.LValue, len(s.rows))
-	doubtful, firstText, numbers, texts := -1, -1, 0, 0
-	for i, row := range s.rows {
-		cell := strings.Replace(row[column], "−", "-", 1)
-		if s.decimal == "," {
-			cell = swapMarks.Replace(cell)
-		}
-		x, err := strconv.ParseFloat(cell, 64)
-		switch {
-		case slices.Contains(noNumber, strings.ToUpper(cell)):
-			values[i] = lua.LNil
-		case err == nil && (plainNumber.MatchString(cell) || strings.EqualFold(strings.TrimLeft(cell, "+-"), "inf")):
-			values[i] = lua.LNumber(x)
-			numbers++
-		case strings.Contains(cell, ",") && otherNumber.MatchString(cell):
-			if doubtful < 0 {
-				doubtful = i
-			}
-		case err == nil: // a code
-			return nil, nil
-		default:
-			if texts++; texts == 1 {
-				firstText = i
-			}
-		}
-	}
-	if texts > 0 {
-		if numbers >= texts {
-			s.notes = append(s.notes, s.errorAt(s.lines[firstText], "column %q is read as strings, since %q is not a number; "+
-				"list it under text if that is meant", s.columns[column], s.rows[firstText][column]))
-		}
-		return nil, nil
-	}
-	if doubtful >= 0 {
-		return nil, s.errorAt(s.lines[doubtful], "cannot tell what number %q is in column %q; give decimal = \",\" if that is the decimal mark, "+
-			"save the file without separators of thousands, or list the column under text", s.rows[doubtful][column], s.columns[column])
-	}
-	if numbers == 0 {
-		return nil, nil
-	}
-	return values, nil
 }

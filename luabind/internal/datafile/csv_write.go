@@ -12,6 +12,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/numeral"
 	"epish/internal/safetext"
 	"epish/internal/spell"
 	"epish/luabind/internal/api"
@@ -133,7 +134,7 @@ func (w *csvWriter) cellsOf(row *lua.LTable, columns []string) ([]string, error)
 		case lua.LString, lua.LBool:
 			cells[i] = w.text(value.String())
 		case lua.LNumber:
-			cells[i] = numeral(float64(value))
+			cells[i] = w.number(float64(value))
 		default:
 			return nil, fmt.Errorf("holds %s, and a cell must be a number, a string or a boolean", api.Describe(value))
 		}
@@ -141,8 +142,17 @@ func (w *csvWriter) cellsOf(row *lua.LTable, columns []string) ([]string, error)
 	return cells, nil
 }
 
-// numeral is the shortest text that reads back as x, in R and pandas too.
-func numeral(x float64) string {
+// number writes 1.234 as 1.2340 among semicolons, where it could be in the thousands.
+func (w *csvWriter) number(x float64) string {
+	text := shortest(x)
+	if w.separator == ";" && numeral.Grouped(text) {
+		return text + "0"
+	}
+	return text
+}
+
+// shortest is the shortest text that reads back as x, in R and pandas too.
+func shortest(x float64) string {
 	switch size := math.Abs(x); {
 	case math.IsNaN(x):
 		return "NA"

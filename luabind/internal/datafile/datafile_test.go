@@ -66,9 +66,12 @@ func TestCSVAsPeopleSaveIt(t *testing.T) {
 
 func TestDoubtsAreNoted(t *testing.T) {
 	for text, want := range map[string]string{
-		"a\n1\nabout 2\n3\n":     `f:3: column "a" is read as strings, since "about 2" is not a number`,
-		"a\n\xe9\n":              "read as Windows-1252",
-		"a,b\n1,x\nn/a,y\n2,3\n": "",
+		"a\n1\nabout 2\n3\n":       `f:3: column "a" is read as strings, since "about 2" is not a number`,
+		"a\n1 200\n":               `f:2: column "a" is read as numbers, such as "1 200"`,
+		"a,b\nx,1\ny,2\nTotal,3\n": `f:4: the row "Total" is read as data`,
+		"0.5,2\n1,3\n":             "give header = false",
+		"a\n\xe9\n":                "read as Windows-1252",
+		"a,b\n1,x\nn/a,y\n2,3\n":   "",
 	} {
 		given(t, text)
 		_, notes, err := luatest.Try(t, `epi.csv.read("f")`)
@@ -80,12 +83,15 @@ func TestDoubtsAreNoted(t *testing.T) {
 
 func TestBadCSV(t *testing.T) {
 	for text, want := range map[string]string{
-		"a,b\n1,2\n3\n":     "f:3: this row has 1 cells and the first has 2",
-		"Title\na,b\n1,2\n": "give skip",
-		"a;b\n1;2\n3;4,5\n": `f:3: cannot tell what number "4,5" is in column "b"`,
-		"a,a\n1,2\n":        `two columns are called "a"`,
-		"a,b\n\"1,2\n":      "f:2:",
-		"\n":                "f is empty",
+		"a,b\n1,2\n3\n":         "f:3: this row has 1 cells and the first has 2",
+		"Title\na,b\n1,2\n":     "give skip",
+		"a;b\n1;2\n3;4,5\n":     `f:3: cannot tell what number "4,5" is in column "b"`,
+		"a;b\n1;7\n2;1.200\n":   `f:3: in column "b", 1.200 may have decimals or be in the thousands`,
+		"a\n1.200\n1.200.000\n": "may have decimals",
+		"a\n\"1,200\"\n":        "name the decimal mark",
+		"a,a\n1,2\n":            `two columns are called "a"`,
+		"a,b\n\"1,2\n":          "f:2:",
+		"\n":                    "f is empty",
 	} {
 		given(t, text)
 		luatest.Fails(t, `epi.csv.read("f")`, "test.lua:1:", want)
@@ -141,4 +147,19 @@ func TestCSVHoldsNoFormulaUnlessAsked(t *testing.T) {
 func TestCSVErrorsCarryNoEscapes(t *testing.T) {
 	given(t, "\x1b[2J\n1\n")
 	luatest.Fails(t, `epi.csv.read("f", { text = { "name" } })`, `choose from \x1b[2J`)
+}
+
+func TestCSVWithMarksBetweenThousands(t *testing.T) {
+	for text, options := range map[string]string{
+		"d;a;b\n31.01.2024;1.200;1.234,5\n":      `decimal = ","`,
+		"d;a;b\n31.01.2024;1\u00a0200;1 234,5\n": `decimal = ","`,
+		"d;a;b\n31.01.2024;1,200;1,234.5\n":      `decimal = "."`,
+		"d;a;b\n31.01.2024;1'200;1,234.5\n":      "",
+	} {
+		given(t, text)
+		luatest.Prints(t, `local rows = epi.csv.read("f", {`+options+`}) `+showRows, "d='31.01.2024' a=1200 b=1234.5 |")
+	}
+	given(t, "a;b\n1.200;0.5\n")
+	luatest.Prints(t, `epi.csv.write("g", { { a = 1.234 }, { a = 2, b = 3 } }, { separator = ";" })
+		print(epi.csv.read("f")[1].a, epi.csv.read("g")[1].a)`, "1.2\t1.234")
 }
