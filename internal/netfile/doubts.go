@@ -42,10 +42,7 @@ func (c *collector) doubtEnds(l *layout, t *table, free []int) error {
 	case looksLikeRowNumbers(t.sample, free, second, third):
 		return errorAt(l.first.line, "%s may number the rows, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
 	default:
-		if from, to, found := likelierEnds(t.sample, free); found {
-			return errorAt(l.first.line, "the nodes may be in %s and %s, beside steps, times or an index; name the columns, as in %s for those, or %s",
-				l.describe(free[from]), l.describe(free[to]), columnsFor(free[from], free[to]), columnsFor(free[0], free[1]))
-		}
+		l.rivals = free
 	}
 	return nil
 }
@@ -149,6 +146,11 @@ func largest(cells []string) float64 {
 // doubtWhole looks at the table again, once all its rows are known.
 func (e *edgeReader) doubtWhole() error {
 	const enough = 10
+	if from, to, found := likelierEnds(e.spread.rows, e.rivals); found {
+		from, to = e.rivals[from], e.rivals[to]
+		return errorAt(e.first.line, "the nodes may be in %s and %s, beside steps, times or an index; name the columns, as in %s for those, or %s",
+			e.describe(from), e.describe(to), columnsFor(from, to), columnsFor(e.rivals[0], e.rivals[1]))
+	}
 	if e.mayListNodes {
 		return errors.New(`no name repeats in the first column and few differ in the second, as in a table of nodes; ` +
 			`load the edges and give this file as nodes =, or say that it lists edges with columns = { "from", "to" }`)

@@ -67,6 +67,7 @@ type edgeReader struct {
 	sources map[int]bool
 	// unusedWeights is the column that weight = true would pick, or -1.
 	unusedWeights int
+	spread        spreadSample
 }
 
 func (c *collector) readEdges(t *table, p preamble) error {
@@ -131,6 +132,9 @@ func (e *edgeReader) row(r row) error {
 		}
 	}
 	e.widest = max(e.widest, len(r.cells))
+	if e.rivals != nil {
+		e.spread.add(r)
+	}
 	edge := namedEdge{record: record{line: r.line, direction: gephiDirection(r.cell(e.direction))}}
 	for role, column := range e.columns {
 		edge.cells[role] = r.cell(column)

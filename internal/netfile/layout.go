@@ -23,6 +23,8 @@ type layout struct {
 	first row
 	// mayListNodes holds while the rows could be nodes and their groups.
 	mayListNodes bool
+	// rivals lists the columns that could be the ends, if the first two were only assumed.
+	rivals []int
 	// filtered holds the columns that the filter has asked for.
 	filtered map[Column]int
 }

@@ -1,6 +1,7 @@
 package netfile
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -105,25 +106,62 @@ func (p columnPair) ordered() bool {
 	return p.loops() == 0 && (smaller == 0 || smaller == len(p.a.values))
 }
 
+// rangeOverlap is the share of their joint range that both columns of numbers cover.
+func (p columnPair) rangeOverlap() float64 {
+	a, b := p.a.values, p.b.values
+	both := min(slices.Max(a), slices.Max(b)) - max(slices.Min(a), slices.Min(b))
+	return max(0, float64(both)+1) / (float64(max(slices.Max(a), slices.Max(b))) - float64(min(slices.Min(a), slices.Min(b))) + 1)
+}
+
+// close reports whether the numbers of each row lie near one another, as a start and an end do.
+func (p columnPair) close() bool {
+	var apart float64
+	for i, value := range p.a.values {
+		apart += math.Abs(float64(value) - float64(p.b.values[i]))
+	}
+	return 5*apart < float64(len(p.a.values))*(float64(slices.Max(p.b.values))-float64(slices.Min(p.a.values)))
+}
+
 // couldMeet reports whether the columns are alike enough to name the same people,
-// who never meet themselves. Weights crowd on a few small values, as names do not.
+// who hardly meet themselves. Weights crowd on a few small values, as names do not.
 func (p columnPair) couldMeet() bool {
-	const unlike = 4
+	const unlike, fewerThanChance = 4, 20
 	a, b := p.a, p.b
 	switch {
 	case a.measures || b.measures || (a.values == nil) != (b.values == nil) || a.counts[""]+b.counts[""] > 0:
 		return false
-	case min(len(a.counts), len(b.counts)) < 2 || p.loops() > 0:
+	case min(len(a.counts), len(b.counts)) < 2 || fewerThanChance*float64(p.loops()) > p.chanceLoops():
 		return false
 	case a.values == nil:
 		return p.overlap() > 0
 	}
 	top, other := float64(slices.Max(a.values)+1), float64(slices.Max(b.values)+1)
-	return p.overlap() >= wellShared || max(top, other) <= unlike*min(top, other) && b.commonest() <= 2*a.commonest()
+	return p.overlap() >= wellShared || max(top, other) <= unlike*min(top, other) && b.commonest() <= 2*a.commonest()+1
 }
 
 // wellShared is the overlap from which two columns seem to hold the same people.
 const wellShared = 0.3
+
+// spreadSample keeps rows at even steps through a whole table. Its first rows would
+// not do, since a sorted list of edges starts like a table of steps.
+type spreadSample struct {
+	rows       []row
+	seen, step int
+}
+
+func (s *spreadSample) add(r row) {
+	const most = 1 << 15
+	if s.seen++; (s.seen-1)%(1<<s.step) != 0 {
+		return
+	}
+	if len(s.rows) == most {
+		for i := range most / 2 {
+			s.rows[i] = s.rows[2*i]
+		}
+		s.rows, s.step = s.rows[:most/2], s.step+1
+	}
+	s.rows = append(s.rows, row{cells: slices.Clone(r.cells)})
+}
 
 // likelierEnds looks for two columns that make better ends than the first two,
 // and returns their places among the free ones.
@@ -138,11 +176,12 @@ func likelierEnds(rows []row, free []int) (from, to int, found bool) {
 	}
 	for to = 2; to < len(columns); to++ {
 		for from = to - 1; from >= 0; from-- {
-			displaced := columns[0]
+			other, displaced := columnPair{columns[from], columns[to]}, columns[0]
 			if from == 0 {
 				displaced = columns[1]
 			}
-			if outdoes(columnPair{columns[from], columns[to]}, columnPair{columns[0], columns[1]}, displaced) {
+			mayBeTimes := from >= 2 && other.ordered() && other.close()
+			if !mayBeTimes && other.couldMeet() && outdoes(other, columnPair{columns[0], columns[1]}, displaced) {
 				return from, to, true
 			}
 		}
@@ -153,25 +192,31 @@ func likelierEnds(rows []row, free []int) (from, to int, found bool) {
 // outdoes asks for a flaw in the usual pair and for a sign of people in the other,
 // since a plain list with weights may well have one of these by chance.
 func outdoes(other, usual columnPair, displaced sampleColumn) bool {
-	const enough, manyLoops = 6, 4
-	if !other.couldMeet() {
-		return false
-	}
+	const enough, plenty, manyLoops, wellCovered, farCloser = 6, 30, 4, 0.7, 5
 	rows := len(displaced.cells)
 	moreAlike := other.overlap() >= wellShared && other.overlap() > 2*usual.overlap()
-	counts := displaced.values != nil && slices.IsSorted(displaced.values)
-	otherKind := displaced.measures || (displaced.values == nil) != (other.a.values == nil)
-	if moreAlike && (otherKind || other.a.values == nil && usual.overlap() == 0) {
+	if displaced.measures || displaced.values == nil || other.a.values == nil || usual.a.values == nil || usual.b.values == nil {
+		otherKind := displaced.measures || (displaced.values == nil) != (other.a.values == nil)
+		return moreAlike && (otherKind || usual.overlap() == 0)
+	}
+	// People never meet themselves, while a step matches a person now and then.
+	loopsByChance := usual.loops() > 0 && 3*float64(usual.loops()) >= usual.chanceLoops()
+	avoidsLoops := other.chanceLoops() >= manyLoops
+	sameRange := other.rangeOverlap() >= wellCovered && len(other.b.counts) <= 2*len(other.a.counts) && len(other.a.counts) <= 2*len(other.b.counts)
+	switch apart := len(displaced.counts) > 1 && usual.rangeOverlap() < wellShared; {
+	case rows >= plenty && (loopsByChance && avoidsLoops || apart && sameRange),
+		rows >= enough && apart && other.rangeOverlap() >= max(wellShared, farCloser*usual.rangeOverlap()):
 		return true
 	}
-	flaws := countTrue(usual.loops() > 0, usual.repeats() > 0, moreAlike, counts && len(displaced.counts) == rows)
+	counts := slices.IsSorted(displaced.values)
+	flaws := countTrue(loopsByChance, usual.repeats() > 0, moreAlike, counts && len(displaced.counts) == rows)
 	signs := countTrue(
-		moreAlike, other.chanceLoops() >= manyLoops,
+		moreAlike, avoidsLoops,
 		rows >= enough && 4*other.repeats() >= rows, // the same people meet again
 		rows >= enough && other.ordered() && !usual.ordered(),
 	)
 	if !counts { // then only clear signs will do
-		return flaws > 0 && (usual.loops() > 0 || moreAlike) && signs > 1 && other.overlap() >= min(wellShared, usual.overlap())
+		return (loopsByChance || moreAlike) && signs > 1 && other.overlap() >= min(wellShared, usual.overlap())
 	}
 	return flaws > 0 && signs > 0 && flaws+signs > countTrue(moreAlike)+1
 }
