@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"epish/engine/graph"
+	"epish/internal/memory"
 	"epish/internal/numeral"
 	"epish/internal/spell"
 )
@@ -261,10 +262,24 @@ func (c *collector) finishReading() error {
 	return cmp.Or(doubtNumbers(&c.weights, &c.durations, &c.times.numbers), c.filter.check(), c.settleAttrs(numeral.Column{Decimal: c.Decimal}))
 }
 
+// checkRoom refuses edges that could be read, but not sorted into a graph.
+func (c *collector) checkRoom() error {
+	bytesEach := 16.0
+	if c.builder.Timed {
+		bytesEach = 200
+	} else if c.builder.Weighted {
+		bytesEach = 48
+	}
+	return memory.Require(bytesEach*float64(c.records-c.filter.dropped), errMemory.What, errMemory.Remedy)
+}
+
 func (c *collector) build() (g *graph.Graph, err error) {
 	oneWay := c.declared == directed && (c.records == 0 || c.said[unsaid] > 0) || c.said[directed] > 0
 	byMirror := !oneWay && c.Directed == Detect && (c.declared == directedUnlessMirrored || c.said[directedUnlessMirrored] > 0)
 	c.builder.Directed = c.Directed == Yes || c.Directed == Detect && (oneWay || byMirror)
+	if err := c.checkRoom(); err != nil {
+		return nil, err
+	}
 	if g, c.report, err = c.builder.Build(); err != nil {
 		return nil, err
 	}

@@ -26,8 +26,10 @@ func newJSONText(source io.Reader) (*jsonText, error) {
 	if err != nil {
 		return nil, err
 	}
-	// An edge of some 25 bytes waits in ten times as many.
-	if err := memory.Require(12*float64(len(text)), errMemory.What, "write it as a list of edges"); err != nil {
+	// Each value waits in a list until the end.
+	const bytesEach = 160
+	values := bytes.Count(text, []byte(","))
+	if err := memory.Require(2*float64(len(text))+bytesEach*float64(values), errMemory.What, "write it as a list of edges"); err != nil {
 		return nil, err
 	}
 	if err := prepareJSON(text); err != nil {

@@ -24,7 +24,7 @@ func TestAStepIsNotTakenForAPerson(t *testing.T) {
 		{name: "before names", text: "1,ann,bo\n1,cy,di\n2,ann,bo\n2,bo,cy\n", fails: "name the columns"},
 		{name: "after a place", text: "home,1,2\nwork,2,3\nhome,3,4\nwork,1,4\nhome,1,3\n", fails: remedy},
 		{name: "among larger ids", text: "1,412,77\n1,230,301\n2,95,388\n2,150,61\n3,333,204\n3,18,460\n", fails: remedy},
-		{name: "a thousand rows to a step", text: rowsOf(3000, func(i int) string { return fmt.Sprint(1+i/1200, i*7%2003, i*i%2011+2011*(i%2)/2) }), fails: remedy},
+		{name: "a thousand rows to a step", text: rowsOf(3000, func(i int) string { return fmt.Sprint(1+i/1200, i*7%2003, (i*7+1+i*i%1999)%2003) }), fails: remedy},
 		{
 			name: "edges with a start and an end", says: "left unused: column 3, column 4",
 			text: rowsOf(2000, func(i int) string { return fmt.Sprint(1+i/4, 600+i*7%401, i*i%53, i*i%53+1+i%9) }),

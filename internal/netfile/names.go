@@ -7,11 +7,10 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"epish/internal/numeral"
-
 	"golang.org/x/text/unicode/norm"
 
 	"epish/engine/graph"
+	"epish/internal/numeral"
 )
 
 // integerAsFloat matches 7.0, and 1e+05 as R writes node 100000.
