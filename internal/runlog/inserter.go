@@ -5,6 +5,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"strings"
+	"unicode/utf8"
 )
 
 const rowsPerStatement = 32
@@ -74,7 +75,9 @@ func (in *inserter) flush(statement driver.Stmt) {
 	if in.err == nil {
 		converted := in.conn.(*connection).originals
 		for i := range in.used {
-			in.values[i].Value = converted.convertValue(in.values[i].Value)
+			if text, ok := in.values[i].Value.(string); ok && !utf8.ValidString(text) {
+				in.values[i].Value = converted.convert(text)
+			}
 		}
 		var rows driver.Rows
 		rows, in.err = statement.(driver.StmtQueryContext).QueryContext(context.Background(), in.values[:in.used])
