@@ -50,7 +50,7 @@ local scenario = {
     states = { "S", "E", "I", "R" },
     params = { beta = args.beta, sigma = 1 / args.latent_days, gamma = 1 / args.infectious_days },
     rules = {
-      { "S -> E", rate = function(a, p) return p.beta * a.near.I / math.max(a.degree, 1) end, action = note_airport },
+      { "S -> E", by = "I", rate = function(a, p) return p.beta / math.max(a.degree, 1) end, action = note_airport },
       { "E -> I", rate = "sigma" },
       { "I -> R", rate = "gamma" },
     },

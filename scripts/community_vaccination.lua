@@ -122,6 +122,7 @@ local function study(number, setting)
   vaccinated:plot(("%s/community_setting_%d.png"):format(args.figures, number), {
     kind = "curves", states = { "I" }, by = { "method", "among" }, panels = "disease", band = "none",
     xlabel = "day", ylabel = "infected",
+    caption = false, -- the policies that the stop cuts short infect nobody, so the curves are right
   })
 end
 

@@ -58,7 +58,7 @@ func (c *cutOff) note(replicates int, could, effect string) string {
 	case !c.known:
 		could = "and this log, from an earlier release, does not tell whether " + could
 	case !c.byRule:
-		could = "while an action was still possible, so that " + could
+		could = "while an action could still run, and so " + could
 	default:
 		could = "while " + could
 	}

@@ -9,13 +9,8 @@ import (
 	"epish/internal/spell"
 )
 
-// row is one row of a query. NULL reads as zero or the empty string.
+// row is one row of a query. NULL reads as zero.
 type row []any
-
-func (r row) text(i int) string {
-	text, _ := r[i].(string)
-	return text
-}
 
 func (r row) number(i int) float64 {
 	if whole, ok := r[i].(int64); ok {

@@ -203,9 +203,9 @@ func thinned(path []point) []point {
 		return path
 	}
 	var kept []point
-	for first, last := 0, 0; first < len(path); first = last + 1 {
-		low, high := first, first
-		for last = first; last+1 < len(path) && math.Floor(path[last+1].x*columns) == math.Floor(path[first].x*columns); last++ {
+	for first := 0; first < len(path); {
+		low, high, last := first, first, first
+		for ; last+1 < len(path) && math.Floor(path[last+1].x*columns) == math.Floor(path[first].x*columns); last++ {
 			if path[last+1].y < path[low].y {
 				low = last + 1
 			} else if path[last+1].y > path[high].y {
@@ -215,6 +215,7 @@ func thinned(path []point) []point {
 		for _, i := range slices.Compact([]int{first, min(low, high), max(low, high), last}) {
 			kept = append(kept, path[i])
 		}
+		first = last + 1
 	}
 	return kept
 }

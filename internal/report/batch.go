@@ -95,7 +95,7 @@ func (c *Comparison) AvertedNote(ctx context.Context) (string, error) {
 	return analysis.AvertedNote(ctx, runsOf(c.Results), c.infectedStates())
 }
 
-// DifferencesNote says how many pairs were not followed for one length of time, or returns "".
+// DifferencesNote says how many replicates were cut off at times of their own, or returns "".
 func (c *Comparison) DifferencesNote(ctx context.Context) (string, error) {
 	return analysis.OutcomeNote(ctx, runsOf(c.Results), []runlog.Quantity{{Kind: "final"}}, engine.Stopped, engine.MaxEvents)
 }

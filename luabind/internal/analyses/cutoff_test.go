@@ -85,7 +85,7 @@ func TestAnInfectionThatCouldReturnIsNotTakenForExtinctInSilence(t *testing.T) {
 	luatest.Notes(t, `epi.run { model = epi.models.sis { beta = 0, gamma = 1 }:extend { rules = { { "S -> I", rate = 0.1 } } }`+stopped,
 		"while the infection could still return")
 	luatest.Notes(t, `epi.run { model = epi.models.sis { beta = 0, gamma = 1 },
-		policies = { { at = 90, action = function(sim) sim:set_state(2, "I") end } }`+stopped, "an action was still possible")
+		policies = { { at = 90, action = function(sim) sim:set_state(2, "I") end } }`+stopped, "an action could still run")
 }
 
 func TestExtinctionIsNotTheEndOfAReplicateThatWentOn(t *testing.T) {

@@ -2,6 +2,7 @@ package runs
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -41,7 +42,7 @@ func chooseInfections(c api.Call, models []engine.Model) (name string, counts []
 
 func chosenInfections(states []string, models []engine.Model, counts []engine.Infections) (string, []engine.Infections, error) {
 	if states = union(nil, states...); states == nil {
-		return "", nil, fmt.Errorf("infection is an empty list; name at least one state, or leave it out")
+		return "", nil, errors.New("infection is an empty list; name at least one state, or leave it out")
 	}
 	var known []string
 	for i, model := range models {
