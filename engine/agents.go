@@ -267,8 +267,9 @@ func (s *Sim) claimSlot() int32 {
 	return slot
 }
 
-// release frees a dead agent's slot. Its edges stay, inert, until a birth needs it.
-func (s *Sim) release(slot int32) {
+// freeSlot gives up a dead agent's slot. Its edges stay, inert, until a birth needs it.
+func (s *Sim) freeSlot(slot int32) {
+	delete(s.holds.isolating, slot)
 	delete(s.newborns, s.agentIn(slot))
 	s.freeSlots = append(s.freeSlots, slot)
 	if s.grid != nil {

@@ -1,18 +1,25 @@
 package engine
 
 import (
+	"iter"
+	"maps"
 	"math"
 
 	"epish/engine/internal/calendar"
 	"epish/engine/internal/links"
 	"epish/engine/internal/pages"
+	"epish/internal/rng"
 	"epish/internal/ticks"
 )
 
-// attemptID names one source's attempt along one edge, in one stay.
+// An attempt is drawn once in its source's stay: as that begins or else when the
+// edge first has a weight. It lands if the edge is in use when it falls due.
+
+// attemptID names one source's attempts along one edge, in one stay.
 type attemptID struct {
 	entered
-	calendar.Act
+	target Agent
+	layer  uint8
 }
 
 // findHopeless fills delays.hopeless for a replicate that nothing can meddle with.
@@ -31,13 +38,12 @@ func (s *Sim) findHopeless() {
 }
 
 // drawAttempts schedules a source's attempts along the edges of a row. Each has
-// a stream of its own, named by the edge and the time of entry. So skipping a
-// hopeless one alters no other, and an edge that comes back draws the same delay.
+// a stream of its own, named by the edge and the stay, so skipping a hopeless one
+// alters no other.
 func (s *Sim) drawAttempts(r *rule, source int32, row *links.Row, leaves float64) {
 	d := &s.delays
 	stay := d.stays[source]
-	streams := d.attemptRoot.Split(uint64(s.agentIn(source))<<16 | uint64(r.id)).Split(uint64(stay.salt))
-	layer := s.layerOf[r.id]
+	streams, layer := s.attemptStreams(r, source), s.layerOf[r.id]
 	for _, i := range s.hopefulEdges(r, row) {
 		i, target := int(i), row.Ends[i]
 		if row.Weight(i) == 0 || (layer != allLayers && int(row.Layer(i)) != layer) {
@@ -47,21 +53,14 @@ func (s *Sim) drawAttempts(r *rule, source int32, row *links.Row, leaves float64
 		random := streams.Split(uint64(agent)<<8 | uint64(row.Layer(i)))
 		time := stay.since + s.drawDelay(r.amount, source, &random)/row.Weight(i)
 		act := calendar.Act{Target: int32(agent), Rule: uint16(r.id), Layer: row.Layer(i)}
-		if len(d.redrawn) > 0 {
-			d.noteRedrawn(attemptID{entered{source, stay.stamp}, act}, time)
-		}
 		if !ticks.Before(leaves, time) && (!s.isDue(time) || stay.since == s.now) {
 			d.queue.Push(calendar.Entry{Time: time, Slot: source, Stamp: stay.stamp, Act: act})
 		}
 	}
 }
 
-// noteRedrawn lets the later draw count, as a hook may add an edge before it sets
-// the attribute that the delay reads.
-func (d *delays) noteRedrawn(id attemptID, time float64) {
-	if _, ok := d.redrawn[id]; ok {
-		d.redrawn[id] = time
-	}
+func (s *Sim) attemptStreams(r *rule, source int32) rng.Source {
+	return s.delays.attemptRoot.Split(uint64(s.agentIn(source))<<16 | uint64(r.id)).Split(uint64(s.delays.stays[source].salt))
 }
 
 // hopefulEdges lists the places in a row whose targets a rule could ever change.
@@ -84,30 +83,44 @@ func (s *Sim) hopefulEdges(r *rule, row *links.Row) []int32 {
 
 var noStates stateSet
 
-// drawAttemptsOver gives a new edge its source's attempts, if they are still to come.
-func (s *Sim) drawAttemptsOver(source, target int32, weight float64, layer uint8) {
-	d, state := &s.delays, s.census.State[source]
-	if !d.used || state == gone {
-		return
-	}
-	if d.redrawn == nil {
-		d.redrawn = map[attemptID]float64{}
-	}
-	for _, r := range s.program.attempts[state] {
-		act := calendar.Act{Target: int32(s.agentIn(target)), Rule: uint16(r.id), Layer: layer}
-		d.redrawn[attemptID{entered{source, d.stays[source].stamp}, act}] = math.Inf(1)
-		row := links.Row{Ends: []int32{target}, Weights: []float64{weight}, Layers: []uint8{layer}}
-		s.drawAttempts(r, source, &row, math.Inf(1))
-	}
-	// Otherwise drawDelays has yet to draw, and purges afterwards.
-	if len(d.entered) == 0 && d.overdrawn() {
-		d.purge()
+// attemptsOver yields the ways along an edge whose sources have drawn their attempts.
+func (s *Sim) attemptsOver(e edge) iter.Seq2[attemptID, int32] {
+	return func(yield func(attemptID, int32) bool) {
+		offer := func(source, target int32) bool {
+			state, stay := s.census.State[source], s.delays.stays[source]
+			return state == gone || s.program.attempts[state] == nil || stay.undrawn() ||
+				yield(attemptID{entered{source, stay.stamp}, s.agentIn(target), e.layer}, target)
+		}
+		if s.delays.used && offer(e.from, e.to) && !s.links.Directed {
+			offer(e.to, e.from)
+		}
 	}
 }
 
-func (d *delays) superseded(e calendar.Entry) bool {
-	time, ok := d.redrawn[attemptID{entered{e.Slot, e.Stamp}, e.Act}]
-	return ok && time != e.Time
+// drawAttemptsOver gives a new edge its attempts, unless it has had them.
+func (s *Sim) drawAttemptsOver(e edge, weight float64) {
+	for id, target := range s.attemptsOver(e) {
+		if s.delays.drawn[id] {
+			continue
+		}
+		row := links.Row{Ends: []int32{target}, Weights: []float64{weight}, Layers: []uint8{e.layer}}
+		for _, r := range s.program.attempts[s.census.State[id.slot]] {
+			s.drawAttempts(r, id.slot, &row, math.Inf(1))
+		}
+	}
 }
 
-func (d *delays) overdrawn() bool { return len(d.redrawn) > 1<<10+d.queue.Len()/4 }
+// rememberAttemptsOver keeps an edge that is removed from drawing again on its return.
+func (s *Sim) rememberAttemptsOver(e edge) {
+	d := &s.delays
+	for id := range s.attemptsOver(e) {
+		if d.drawn == nil {
+			d.drawn = map[attemptID]bool{}
+		}
+		d.drawn[id] = true
+	}
+	if len(d.drawn) > d.forgetAt+1<<10 {
+		maps.DeleteFunc(d.drawn, func(id attemptID, _ bool) bool { return d.stays[id.slot].stamp != id.stamp })
+		d.forgetAt = 2 * len(d.drawn)
+	}
+}

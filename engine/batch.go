@@ -1,6 +1,10 @@
 package engine
 
-import "epish/engine/internal/pages"
+import (
+	"slices"
+
+	"epish/engine/internal/pages"
+)
 
 // batch is the changes of one instant that are all judged on the old states:
 // a synchronous step and the delays that fall due.
@@ -74,4 +78,11 @@ func (s *Sim) runBatch() {
 	if len(b.claims) > 0 {
 		s.countAtInstant(s.program.rules[b.claims[0].rule].label)
 	}
+}
+
+// hasNoRival reports whether each claim of a rule is a change that no other rule contests.
+func (s *Sim) hasNoRival(r *rule) bool {
+	return !r.mayStay && !slices.ContainsFunc(s.program.rules, func(other *rule) bool {
+		return other != r && other.from == r.from && other.timing != byRate
+	})
 }

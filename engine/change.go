@@ -39,6 +39,9 @@ func (s *Sim) accepts(r *rule, slot int32) bool {
 	if rate > bound*(1+1e-12) {
 		s.fail(r.label, fmt.Errorf("the rate is %g, above its max_rate of %g; raise max_rate to the most that the rate can be", rate, bound))
 	}
+	if rate == 0 {
+		s.idle += 4 // it is likelier than other idle events to be so for good
+	}
 	return s.dynamics.Float64()*bound < rate
 }
 
@@ -153,7 +156,7 @@ func (s *Sim) change(slot int32, to uint8, source Agent) {
 		}
 	}
 	if to == gone {
-		s.release(slot)
+		s.freeSlot(slot)
 	}
 }
 
@@ -184,6 +187,9 @@ func (s *Sim) findHeard() {
 		for i := range p.hooks {
 			s.heard[state] = s.heard[state] || p.hooks[i].to[state]
 		}
+	}
+	for _, r := range p.rules { // a new target resumes the attempts in a crowd
+		s.heard[r.from] = s.heard[r.from] || (s.meetsAll && r.timing == byDelay)
 	}
 }
 

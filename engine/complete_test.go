@@ -62,6 +62,8 @@ func auditCounts(t *testing.T, result *engine.Result, hazards func(counts [3]flo
 	}
 }
 
+type spell struct{ start, end float64 }
+
 // checkStays fits stays to an exponential. The end cuts long stays off, so it
 // takes only the short ones, of those that began well before.
 func checkStays(t *testing.T, what string, stays []spell, rate, end float64) {

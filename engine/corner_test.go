@@ -67,6 +67,17 @@ func TestCornerCasesWithOneRightHistory(t *testing.T) {
 	setX := func(time, x float64) engine.Policy {
 		return at(time, func(sim *engine.Sim) { succeed(sim.SetParam("x", x)) })
 	}
+	spreadByX := engine.Rule{From: "S", To: "I", By: []string{"I"}, After: engine.Name("x")}
+	isolateFor := func(time, duration float64, agent engine.Agent) engine.Policy {
+		return at(time, func(sim *engine.Sim) {
+			id := must(sim.Hold(engine.Hold{Isolate: []engine.Agent{agent}}))
+			succeed(sim.Schedule(at(time+duration, func(sim *engine.Sim) { succeed(sim.Release(id)) })))
+		})
+	}
+	inContact := func(start, end float64, s *engine.Scenario) *engine.Scenario {
+		s.Space = engine.Network{Graph: must((&graph.Builder{Timed: true}).FromEdges(3, graph.Edge{From: 0, To: 1, Start: start, End: end}))}
+		return s
+	}
 	for _, c := range []struct {
 		name, want string
 		*engine.Scenario
@@ -84,11 +95,29 @@ func TestCornerCasesWithOneRightHistory(t *testing.T) {
 		{"an edge goes", "", lineOfThree(rules{spread}, part(1, 0, 1))},
 		{"an edge comes back in time", "2:1I 4:2I", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 1))},
 		{"an edge comes back too late", "", lineOfThree(rules{spread}, part(1, 0, 1), join(3, 0, 1, 1))},
-		{"an edge comes back lighter", "4:1I 6:2I", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 0.5))},
-		{"an edge comes back too heavy", "", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 2))},
+		{"an edge comes back lighter", "2:1I 4:2I", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 0.5))},
+		{"an edge comes back heavier", "2:1I 4:2I", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 2))},
 		{"an edge comes back with no weight", "", lineOfThree(rules{spread}, part(1, 0, 1), join(1.5, 0, 1, 0))},
 		{"an edge gets its first weight back", "2:1I 4:2I",
 			lineOfThree(rules{spread}, part(0.5, 0, 1), join(0.5, 0, 1, 1.25), part(1, 0, 1), join(1, 0, 1, 1))},
+		{"an edge is lightened after its attempt", "0:1R 3:1S", lineOfThree(rules{spread}, set(0, 1, "R"), set(3, 1, "S"), part(3, 0, 1), join(3, 0, 1, 0.5))},
+		{"an edge first has a weight later", "4:1I 4:2I",
+			lineOfThree(rules{spread}, join(0, 0, 2, 0), part(1, 0, 2), join(1, 0, 2, 0.5), part(1, 0, 1), join(3, 0, 1, 1), set(4, 1, "I"))},
+		{"a parameter changes while an edge is away", "2:1I 3:2I", lineOfThree(rules{spreadByX}, setX(0.5, 1), part(1, 0, 1), join(1.1, 0, 1, 1))},
+		{"a parameter changes before an isolation", "2:1I 3:2I", lineOfThree(rules{spreadByX}, setX(0.5, 1), isolateFor(1, 0.1, 0))},
+		{"a source is isolated as it enters its state", "0.5:2I 1:0R 2.5:1I",
+			lineOfThree(rules{spreadByX}, isolateFor(0, 1.5, 2), set(0.5, 2, "I"), setX(1, 1), set(1, 0, "R"))},
+		{"an edge is removed during an isolation", "", lineOfThree(rules{spread}, isolateFor(0, 1, 0), part(0.5, 0, 1))},
+		{"an edge is added during an isolation", "", lineOfThree(rules{spread}, isolateFor(0, 3, 0), join(0.5, 0, 2, 1))},
+		{"an edge waits for the end of an isolation", "2:1I 2:2I", lineOfThree(rules{spread}, isolateFor(0, 1, 0), join(0.5, 0, 2, 1))},
+		{"isolations overlap", "", lineOfThree(rules{spread}, isolateFor(0, 1, 0), isolateFor(0.5, 2, 0), isolateFor(0.7, 0.1, 1))},
+		{"a newborn follows one who was isolated", "1:1- 1:3S 2:3I", lineOfThree(rules{spread}, isolateFor(0, 5, 1), kill(1, 1), bear(1, "S"), join(1, 0, 3, 1))},
+		{"a timed contact ends on an added edge", "3:1I", inContact(1, 2, lineOfThree(rules{after("S", "I", 3, "I")}, join(0.5, 1, 0, 1)))},
+		{"an edge is added during a timed contact", "3:1I", inContact(1, 2, lineOfThree(rules{after("S", "I", 3, "I")}, join(1.5, 0, 1, 1)))},
+		{"a timed contact starts on a removed edge", "", inContact(1, 3, lineOfThree(rules{spread}, part(0.5, 1, 0)))},
+		{"a timed contact starts during an isolation", "", inContact(1, 3, lineOfThree(rules{spread}, isolateFor(0, 5, 1)))},
+		{"an isolation ends during a timed contact", "2:1I", inContact(1, 3, lineOfThree(rules{spread}, isolateFor(0, 1.5, 1)))},
+		{"a timed contact ends during an isolation", "", inContact(0, 1, lineOfThree(rules{spread}, isolateFor(0.5, 1, 1)))},
 		{"a new edge counts from the infection", "2:1I 2:2I", lineOfThree(rules{spread}, join(1, 2, 0, 1))},
 		{"a void delay does not hasten a policy", "1:0V 7:1V", lineOfThree(rules{after("I", "R", 3)}, set(1, 0, "V"), set(7, 1, "V"))},
 		{"a delay that is drawn stays", "2:0R 3:1I 8:1R", lineOfThree(rules{{From: "I", To: "R", After: engine.Name("x")}}, setX(1, 5), set(3, 1, "I"))},
@@ -107,7 +136,7 @@ func TestCornerCasesWithOneRightHistory(t *testing.T) {
 	}
 }
 
-func TestAttemptsFollowTheLatestWeightAmongManyEdgesAndInAFork(t *testing.T) {
+func TestAttemptsAreDrawnOnceAmongManyEdgesAndInAFork(t *testing.T) {
 	reweigh := func(weight float64) func(*engine.Sim) {
 		return func(sim *engine.Sim) {
 			for source := engine.Agent(0); source < 2*manyPairs; source += 2 {
@@ -119,24 +148,24 @@ func TestAttemptsFollowTheLatestWeightAmongManyEdgesAndInAFork(t *testing.T) {
 	sim := must(engine.Start(&engine.Scenario{
 		Model: engine.Model{States: []string{"S", "I"}, Rules: []engine.Rule{after("S", "I", 2, "I")}},
 		Space: engine.Network{Graph: pairs(manyPairs)}, InitEach: firstOfEachPairInfected, TMax: 10,
-		Policies: []engine.Policy{at(0.5, reweigh(0.5)), at(1, reweigh(8)), at(3, reweigh(0.25))},
+		Policies: []engine.Policy{at(0.5, reweigh(0.5)), at(1, reweigh(8)), at(1.75, reweigh(0.25))},
 	}, 1))
 	succeed(sim.Advance(t.Context(), 1.5))
 	for _, sim := range []*engine.Sim{sim.Fork(), sim} {
-		succeed(sim.Advance(t.Context(), 6))
+		succeed(sim.Advance(t.Context(), 0.4))
 		before := must(sim.Count("S"))
 		succeed(sim.Advance(t.Context(), 1))
 		if after := must(sim.Count("S")); before != manyPairs || after != 0 {
-			t.Errorf("%d are susceptible before time 8 and %d after it, want %d and 0", before, after, manyPairs)
+			t.Errorf("%d are susceptible before time 2 and %d after it, want %d and 0", before, after, manyPairs)
 		}
 	}
 }
 
-func TestAnAttemptTakesTheWeightOfTheTimedContactThatItFallsIn(t *testing.T) {
+func TestAnAttemptTakesTheWeightOfItsFirstTimedContact(t *testing.T) {
 	s := lineOfThree([]engine.Rule{after("S", "I", 2, "I")})
 	s.Space = engine.Network{Graph: must((&graph.Builder{Timed: true, Weighted: true}).FromEdges(2,
 		graph.Edge{From: 0, To: 1, Weight: 1, Start: 0, End: 1}, graph.Edge{From: 0, To: 1, Weight: 0.5, Start: 1.5, End: 5}))}
-	if got, want := story(runFresh(t, s, 1)), "4:1I"; got != want {
+	if got, want := story(runFresh(t, s, 1)), "2:1I"; got != want {
 		t.Errorf("the history is %q, want %q", got, want)
 	}
 }

@@ -23,9 +23,12 @@ type delays struct {
 	// the hooks, which may give a newborn its edges or a case its attributes.
 	entered []entered
 	due     []calendar.Entry
-	// redrawn holds the one time that counts for an attempt along an added edge. The
-	// queue may hold others, from when the edge was there before with another weight.
-	redrawn map[attemptID]float64
+	// drawn holds the attempts along edges that have been removed since.
+	drawn    map[attemptID]bool
+	forgetAt int
+	crowdAttempts
+	// witness is the entry that delaysPending last found able to act.
+	witness calendar.Entry
 
 	stayRandom, attemptRoot rng.Source
 	// salt alters the attempts of the stays that begin after a Reseed.
@@ -45,6 +48,9 @@ type stay struct {
 	stamp, salt uint32
 }
 
+// undrawn reports whether a stay still waits for drawDelays, which makes its stamp even.
+func (y stay) undrawn() bool { return y.stamp&1 == 1 }
+
 type entered struct {
 	slot  int32
 	stamp uint32
@@ -53,8 +59,9 @@ type entered struct {
 func (s *Sim) resetDelays() {
 	d, p := &s.delays, s.program
 	d.queue.Reset()
-	clear(d.redrawn)
-	d.entered, d.purgeAt, d.salt = d.entered[:0], 0, 0
+	clear(d.drawn)
+	d.crowdAttempts.reset(len(p.rules))
+	d.entered, d.purgeAt, d.forgetAt, d.salt, d.witness = d.entered[:0], 0, 0, 0, calendar.Entry{}
 	if d.used = slices.ContainsFunc(p.rules, func(r *rule) bool { return r.timing == byDelay }); !d.used {
 		return
 	}
@@ -73,8 +80,11 @@ func (s *Sim) resetDelays() {
 func (s *Sim) restartDelays(slot int32, state uint8) {
 	d := &s.delays
 	d.stays = pages.Grow(d.stays, len(s.census.State))
-	stamp := d.stays[slot].stamp + 1
+	stamp := (d.stays[slot].stamp + 1) | 1
 	d.stays[slot] = stay{s.now, stamp, d.salt ^ uint32(s.census.Events)}
+	if len(d.waiting) > 0 {
+		s.resumeCrowdAttempts(state)
+	}
 	if state != gone && (s.program.stays[state] != nil || s.program.attempts[state] != nil) {
 		d.entered = append(d.entered, entered{slot, stamp})
 	}
@@ -86,30 +96,31 @@ func (s *Sim) drawDelays() {
 	d := &s.delays
 	var row links.Row
 	for _, e := range d.entered {
-		if d.stays[e.slot].stamp != e.stamp {
+		if d.stays[e.slot].stamp != e.stamp || s.err != nil {
 			continue
 		}
+		e.stamp++
+		d.stays[e.slot].stamp = e.stamp
 		state := s.census.State[e.slot]
 		leaves := s.drawStay(e, state)
-		if s.program.attempts[state] == nil {
-			continue
-		}
-		s.edgesOut(e.slot, &row)
 		for _, r := range s.program.attempts[state] {
-			s.drawAttempts(r, e.slot, &row, leaves)
+			if s.kind == completeSpace && s.beginCrowdAttempts(r, e, leaves) {
+				continue
+			}
+			s.edgesOut(e.slot, &row)
+			if s.drawAttempts(r, e.slot, &row, leaves); s.held.Edited {
+				s.held.Out(e.slot, &row)
+				s.drawAttempts(r, e.slot, &row, leaves)
+			}
+			s.checkMemoryAfter(len(row.Ends))
 		}
 	}
 	d.entered = d.entered[:0]
 	// Void entries far in the future would otherwise outgrow the population.
-	if d.queue.Len() > d.purgeAt+1<<16+2*len(s.census.State) || d.overdrawn() {
-		d.purge()
+	if d.queue.Len() > d.purgeAt+1<<16+2*len(s.census.State) {
+		d.queue.Keep(d.valid)
+		d.purgeAt = 2 * d.queue.Len()
 	}
-}
-
-func (d *delays) purge() {
-	d.queue.Keep(func(e calendar.Entry) bool { return d.valid(e) && !d.superseded(e) })
-	clear(d.redrawn)
-	d.purgeAt = 2 * d.queue.Len()
 }
 
 // drawStay schedules an agent's clocks and the first of its ways out, and
@@ -173,7 +184,7 @@ func (s *Sim) fetchComing() {
 				if (r.to != gone && s.program.attempts[r.to] != nil) || len(s.listeners[r.from])+len(s.listeners[r.to]) > 0 {
 					targets = append(targets, e.Slot)
 				}
-			} else if int(e.Target) < len(states) && states[e.Target] == r.from {
+			} else if uint(e.Target) < uint(len(states)) && states[e.Target] == r.from {
 				targets = append(targets, e.Target)
 			}
 		}
@@ -192,7 +203,13 @@ func (s *Sim) claimDelays() {
 		s.fetchComing()
 	}
 	for s.isDue(d.queue.Next()) {
-		if e := d.queue.Pop(); d.valid(e) && (len(d.redrawn) == 0 || !d.superseded(e)) {
+		e := d.queue.Pop()
+		if !d.valid(e) {
+			continue
+		}
+		if s.noteInstant(); e.Target == nextInCrowd {
+			s.takeCrowdAttempt(e)
+		} else {
 			d.due = append(d.due, e)
 		}
 	}
@@ -201,15 +218,19 @@ func (s *Sim) claimDelays() {
 		slices.SortFunc(d.due, func(a, b calendar.Entry) int {
 			return cmp.Or(cmp.Compare(a.Slot, b.Slot), cmp.Compare(a.Target, b.Target), cmp.Compare(a.Rule, b.Rule), cmp.Compare(a.Layer, b.Layer))
 		})
-		d.due = slices.Compact(d.due)
 	}
 	for _, e := range d.due {
 		r := s.program.rules[e.Rule]
 		if e.Target == noSlot {
 			s.claim(r, e.Slot, noSlot)
+		} else if e.Target == wholeCrowd {
+			d.together = append(d.together, e)
 		} else if target := s.findSlot(Agent(e.Target)); target != noSlot && s.census.State[target] == r.from && s.joined(e.Slot, target, e.Layer) {
 			s.claim(r, target, e.Slot)
 		}
+	}
+	if len(d.together) > 0 {
+		s.claimWholeCrowds()
 	}
 }
 
@@ -228,14 +249,25 @@ func (s *Sim) delaysPending(surely bool) bool {
 	if !surely {
 		return d.queue.Len() > 0
 	}
+	if !s.isDue(d.witness.Time) && s.mayLand(d.witness) {
+		return true
+	}
 	for e := range d.queue.All() {
-		r := s.program.rules[e.Rule]
-		if !d.valid(e) {
-			continue
-		}
-		if target := s.findSlot(Agent(e.Target)); e.Target == noSlot || (target != noSlot && s.census.State[target] == r.from) {
+		if d.witness = e; s.mayLand(e) {
 			return true
 		}
 	}
 	return false
+}
+
+func (s *Sim) mayLand(e calendar.Entry) bool {
+	from := s.program.rules[e.Rule].from
+	switch {
+	case !s.delays.valid(e):
+		return false
+	case e.Target < 0:
+		return s.census.Count(from) > 0
+	}
+	target := s.findSlot(Agent(e.Target))
+	return target != noSlot && s.census.State[target] == from
 }

@@ -18,6 +18,12 @@ type Dist struct {
 	text        string
 	mean, least float64
 	draw        func(*rand.Rand) float64
+	law         law // nil for a fixed value
+}
+
+type law interface {
+	CDF(x float64) float64
+	Quantile(p float64) float64
 }
 
 // Draw returns one value.
@@ -31,14 +37,14 @@ func (d Dist) String() string { return d.text }
 
 // Fixed always gives value.
 func Fixed(value float64) (Dist, error) {
-	return Dist{fmt.Sprintf("fixed(%g)", value), value, value, func(*rand.Rand) float64 { return value }},
+	return Dist{fmt.Sprintf("fixed(%g)", value), value, value, func(*rand.Rand) float64 { return value }, nil},
 		finite("value", value)
 }
 
 // Exponential has mean 1/rate.
 func Exponential(rate float64) (Dist, error) {
 	return Dist{fmt.Sprintf("exponential(rate %g)", rate), 1 / rate, 0,
-		func(r *rand.Rand) float64 { return r.ExpFloat64() / rate }}, positive("rate", rate)
+		func(r *rand.Rand) float64 { return r.ExpFloat64() / rate }, distuv.Exponential{Rate: rate}}, positive("rate", rate)
 }
 
 // Gamma has mean shape/rate.
@@ -47,7 +53,7 @@ func Gamma(shape, rate float64) (Dist, error) {
 	if shape >= 1 {
 		draw = quickGamma(shape, rate)
 	}
-	return Dist{fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape / rate, 0, draw},
+	return Dist{fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape / rate, 0, draw, distuv.Gamma{Alpha: shape, Beta: rate}},
 		errors.Join(positive("shape", shape), positive("rate", rate))
 }
 
@@ -71,14 +77,14 @@ func quickGamma(shape, rate float64) func(*rand.Rand) float64 {
 // Weibull has the survival function exp(-(x/scale)^shape).
 func Weibull(shape, scale float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return scale * math.Pow(r.ExpFloat64(), 1/shape) }
-	return Dist{fmt.Sprintf("weibull(shape %g, scale %g)", shape, scale), scale * math.Gamma(1+1/shape), 0, draw},
+	return Dist{fmt.Sprintf("weibull(shape %g, scale %g)", shape, scale), scale * math.Gamma(1+1/shape), 0, draw, distuv.Weibull{K: shape, Lambda: scale}},
 		errors.Join(positive("shape", shape), positive("scale", scale))
 }
 
 // LogNormal has a logarithm that is normal, with mean mu and standard deviation sigma.
 func LogNormal(mu, sigma float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return math.Exp(mu + sigma*r.NormFloat64()) }
-	return Dist{fmt.Sprintf("lognormal(mu %g, sigma %g)", mu, sigma), math.Exp(mu + sigma*sigma/2), 0, draw},
+	return Dist{fmt.Sprintf("lognormal(mu %g, sigma %g)", mu, sigma), math.Exp(mu + sigma*sigma/2), 0, draw, distuv.LogNormal{Mu: mu, Sigma: sigma}},
 		errors.Join(finite("mu", mu), positive("sigma", sigma))
 }
 
@@ -88,7 +94,7 @@ func Uniform(low, high float64) (Dist, error) {
 		return Dist{}, fmt.Errorf("the lower end, %g, is above the upper end, %g; swap them", low, high)
 	}
 	draw := func(r *rand.Rand) float64 { return low + (high-low)*r.Float64() }
-	return Dist{fmt.Sprintf("uniform(%g, %g)", low, high), (low + high) / 2, low, draw},
+	return Dist{fmt.Sprintf("uniform(%g, %g)", low, high), (low + high) / 2, low, draw, distuv.Uniform{Min: low, Max: high}},
 		errors.Join(finite("the lower end", low), finite("the upper end", high))
 }
 
@@ -108,13 +114,28 @@ func Empirical(values, weights []float64) (Dist, error) {
 			return Dist{}, err
 		}
 	}
-	values = slices.Clone(values)
-	sums := floats.CumSum(make([]float64, len(weights)), weights)
-	last := len(sums) - 1
-	draw := func(r *rand.Rand) float64 {
-		u := r.Float64() * sums[last]
-		return values[sort.Search(last, func(i int) bool { return sums[i] > u })]
+	given := empiricalLaw{slices.Clone(values), floats.CumSum(make([]float64, len(weights)), weights)}
+	sorted := empiricalLaw{slices.Clone(values), slices.Clone(weights)}
+	stat.SortWeighted(sorted.values, sorted.sums)
+	floats.CumSum(sorted.sums, sorted.sums)
+	draw := func(r *rand.Rand) float64 { return given.Quantile(r.Float64()) }
+	return Dist{fmt.Sprintf("empirical(%d values)", len(values)), stat.Mean(values, weights), sorted.values[0], draw, sorted},
+		positive("the sum of the weights", given.total())
+}
+
+// empiricalLaw is some values with the running sums of their weights. To be a law, and
+// not only to be drawn from, it needs them in order.
+type empiricalLaw struct{ values, sums []float64 }
+
+func (l empiricalLaw) total() float64 { return l.sums[len(l.sums)-1] }
+
+func (l empiricalLaw) Quantile(p float64) float64 {
+	return l.values[sort.Search(len(l.sums)-1, func(i int) bool { return l.sums[i] > p*l.total() })]
+}
+
+func (l empiricalLaw) CDF(x float64) float64 {
+	if n := sort.Search(len(l.values), func(i int) bool { return l.values[i] > x }); n > 0 {
+		return l.sums[n-1] / l.total()
 	}
-	return Dist{fmt.Sprintf("empirical(%d values)", len(values)), stat.Mean(values, weights), slices.Min(values), draw},
-		positive("the sum of the weights", sums[last])
+	return 0
 }

@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"fmt"
 	"math"
 	"slices"
 )
@@ -11,6 +10,10 @@ import (
 func (s *Sim) mayChange(surely bool) bool {
 	return s.delaysPending(surely) || s.mayMeet() || s.stepsPending(surely)
 }
+
+// showsItsEnd reports whether a caller would see the clock run on through futile
+// steps and attempts, and nothing else would come of them.
+func (s *Sim) showsItsEnd() bool { return s.live && s.walkers == nil && len(s.policies.agenda) == 0 }
 
 // canChange reports whether any rule could change a state. It may replan, so
 // it is for a replicate that is over.
@@ -60,43 +63,10 @@ func (s *Sim) dependsOnCompany(in input) bool {
 	return in.kind == placeInput || in.kind == placeAttrInput || (in.kind == nearInput && s.total(in.index) > 0)
 }
 
-func (s *Sim) hasActions() bool {
-	return s.live || len(s.scenario.Policies) > 0 || len(s.program.hooks) > 0 ||
+// hasActions reports whether anything but the rules could change the replicate.
+func (s *Sim) hasActions() bool { return s.live || s.hasCallbacks() }
+
+func (s *Sim) hasCallbacks() bool {
+	return s.policies.added > 0 || len(s.program.hooks) > 0 ||
 		slices.ContainsFunc(s.program.rules, func(r *rule) bool { return r.action != nil })
-}
-
-// checkFinite refuses a scenario that has no limit and could run for ever.
-func (s *Sim) checkFinite() error {
-	if sc := s.scenario; sc.TMax > 0 || sc.MaxEvents > 0 || sc.Stop != nil {
-		return nil
-	}
-	if why := s.whyEndless(); why != "" {
-		return fmt.Errorf("the scenario could run for ever, since %s; give it a tmax, max_events or stop", why)
-	}
-	return nil
-}
-
-// whyEndless returns "" if the rules must come to an end.
-func (s *Sim) whyEndless() string {
-	states := s.program.states
-	rules := slices.DeleteFunc(slices.Clone(s.program.rules), func(r *rule) bool {
-		amount, constant := s.constant(r.amount)
-		return r.moves || (constant && amount == 0 && r.timing != byDelay && !s.hasActions())
-	})
-	lasting := func(state uint8) bool {
-		return !slices.ContainsFunc(rules, func(r *rule) bool { return r.from == state && !r.mayStay && !r.contact() })
-	}
-	for _, r := range rules {
-		switch {
-		case r.from == gone:
-			return "agents are born"
-		case reachable(rules, r.from)[r.from]:
-			return fmt.Sprintf("agents can return to state %q", states[r.from])
-		case r.isClock() && r.timing != byDelay && lasting(r.from) && !r.contact():
-			return fmt.Sprintf("the clock on state %q never stops", states[r.from])
-		case slices.ContainsFunc(r.by, lasting) && (s.kind == placesSpace || s.contacts.period > 0):
-			return fmt.Sprintf("agents in state %q may go on missing the ones that could change them", states[r.from])
-		}
-	}
-	return ""
 }

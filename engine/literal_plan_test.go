@@ -10,16 +10,19 @@ import (
 // plan is a scenario that both the engine and the literal simulator can run.
 // Its callbacks see interfaces where the engine's see *Sim and *View.
 type plan struct {
-	states   []string
-	params   map[string]float64
-	attrs    []engine.Attr
-	step     float64
-	rules    []planRule
-	hooks    []planHook
-	space    engine.Space
-	init     []engine.Init
-	policies []planPolicy
-	tmax     float64
+	states    []string
+	params    map[string]float64
+	attrs     []engine.Attr
+	step      float64
+	rules     []planRule
+	hooks     []planHook
+	space     engine.Space
+	init      []engine.Init
+	policies  []planPolicy
+	tmax      float64
+	stop      engine.Condition
+	maxEvents int64
+	seed      uint64 // from which it was invented
 }
 
 type planRule struct {
@@ -84,6 +87,8 @@ type world interface {
 	AddEdge(from, to engine.Agent, weight float64, layer string) (bool, error)
 	RemoveEdge(from, to engine.Agent, layer string) (bool, error)
 	SetLayer(name string, on bool) error
+	Hold(engine.Hold) (int, error)
+	Release(id int) error
 	SampleByDegree(count int) ([]engine.Agent, error)
 
 	Place(engine.Agent) (int, error)
@@ -154,7 +159,7 @@ func engineQuantity(q engine.Quantity) engine.Quantity {
 func (p *plan) scenario(seed uint64) *engine.Scenario {
 	s := &engine.Scenario{
 		Model: engine.Model{States: p.states, Params: p.params, Attrs: p.attrs, Step: p.step},
-		Space: p.space, Init: p.init, TMax: p.tmax, Seed: seed,
+		Space: p.space, Init: p.init, TMax: p.tmax, Stop: p.stop, MaxEvents: p.maxEvents, Seed: seed,
 		Record: engine.Record{Events: true, Moves: true},
 	}
 	if places, ok := p.space.(engine.Places); ok {

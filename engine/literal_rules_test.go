@@ -64,7 +64,7 @@ func (v literalView) PlaceAttr(name string) engine.Value { return v.l.placeAttrs
 func (v literalView) Total(state string) int             { return v.l.total(state) }
 func (v literalView) Time() float64                      { return v.l.now }
 
-func (v literalView) Param(name string) float64 { return v.l.params[name] }
+func (v literalView) Param(name string) float64 { return v.l.param(name) }
 
 func (l *literal) evaluate(q engine.Quantity, a *person, layer string) float64 {
 	switch q := q.(type) {
@@ -87,7 +87,17 @@ func (l *literal) lookUp(name string, a *person) float64 {
 			return value.Number
 		}
 	}
-	return l.params[name]
+	return l.param(name)
+}
+
+func (l *literal) param(name string) float64 {
+	value := l.params[name]
+	for _, h := range l.holds {
+		if factor, scaled := h.Scale[name]; scaled {
+			value *= factor
+		}
+	}
+	return value
 }
 
 // listChances lists every hazard. A rate that varies in time is listed at its bound.
@@ -168,6 +178,7 @@ func (l *literal) apply(p proposal, to string) {
 
 // startTimers draws the delays that begin as an agent enters its state.
 func (l *literal) startTimers(a *person) {
+	a.undrawn = false
 	for i := range l.rules {
 		if r := &l.rules[i]; r.After != nil && r.By == nil && r.appliesTo(a) {
 			l.timers = append(l.timers, timer{proposal{r, a, engine.Nobody}, a, "", l.now + l.evaluate(r.After, a, r.Layer)})
@@ -187,15 +198,14 @@ func (l *literal) startAttempts(contact arc, target *person) {
 	source := contact.from
 	for i := range l.rules {
 		r := &l.rules[i]
-		if r.After == nil || !slices.Contains(r.By, source.state) || !contact.within(r.Layer) {
-			continue
-		}
 		// An edge that is removed and comes back gets no second chance.
 		key := attempt{r, target, contact.layer}
-		if _, drawn := source.attempts[key]; !drawn {
-			source.attempts[key] = l.evaluate(r.After, source, r.Layer)
+		if r.After == nil || !slices.Contains(r.By, source.state) || !contact.within(r.Layer) ||
+			source.undrawn || source.attempts[key] || contact.weight == 0 {
+			continue
 		}
-		if due := source.entered + source.attempts[key]/contact.weight; due > l.now {
+		source.attempts[key] = true
+		if due := source.entered + l.evaluate(r.After, source, r.Layer)/contact.weight; due > l.now {
 			l.timers = append(l.timers, timer{proposal{r, target, source.id}, source, contact.layer, due})
 		}
 	}

@@ -15,6 +15,8 @@ type layout struct {
 	network   *graph.Graph
 	complete  bool
 	layersOff []string
+	// recording holds the timed contacts that no action has overruled.
+	recording []graph.Edge
 
 	places     *graph.Graph
 	moveRate   engine.Quantity
@@ -30,22 +32,9 @@ type arc struct {
 	from   *person
 	weight float64
 	layer  string
-	spells []spell // when a timed contact is on; nil for a lasting edge
 }
-
-type spell struct{ start, end, weight float64 }
 
 func (c arc) within(layer string) bool { return layer == "" || layer == c.layer }
-
-// weightAt returns the arc's weight, and whether it is there at all.
-func (c arc) weightAt(time float64) (float64, bool) {
-	for _, s := range c.spells {
-		if s.start <= time && time < s.end {
-			return s.weight, true
-		}
-	}
-	return c.weight, c.spells == nil
-}
 
 func numberedAgent(name string) int { return must(strconv.Atoi(name)) - 1 }
 
@@ -85,14 +74,27 @@ func (l *literal) populateNetwork(g *graph.Graph) {
 	}
 	recording, timed := g.Recording()
 	for e := range g.All() {
-		var spells []spell
-		for shift := 0.0; timed && e.Start+shift <= l.tmax || timed && shift == 0; shift += recording.Period {
-			spells = append(spells, spell{e.Start + shift, e.End + shift, e.Weight})
-			if recording.Period == 0 {
+		if !timed || e.Start <= 0 && e.End > 0 {
+			l.join(l.agents[e.From], l.agents[e.To], e.Weight, e.Layer)
+		}
+		for ; timed && e.Start <= l.tmax; e.Start, e.End = e.Start+recording.Period, e.End+recording.Period {
+			if l.recording = append(l.recording, e); recording.Period == 0 {
 				break
 			}
 		}
-		l.join(l.agents[e.From], l.agents[e.To], e.Weight, e.Layer, spells)
+	}
+}
+
+func (l *literal) followRecording() {
+	for _, e := range l.recording {
+		if e.End == l.now {
+			l.part(l.agents[e.From], l.agents[e.To], e.Layer)
+		}
+	}
+	for _, e := range l.recording {
+		if e.Start == l.now {
+			l.join(l.agents[e.From], l.agents[e.To], e.Weight, e.Layer)
+		}
 	}
 }
 
@@ -136,7 +138,7 @@ func (l *literal) newborn() *person {
 	a := l.newPerson()
 	for _, other := range l.agents {
 		if l.complete && other != a {
-			l.join(a, other, 1, "", nil)
+			l.join(a, other, 1, "")
 		}
 	}
 	return a
@@ -154,26 +156,43 @@ func (a *person) arcFrom(from *person, layer string) int {
 	return slices.IndexFunc(a.arcs, func(c arc) bool { return c.from == from && c.layer == layer })
 }
 
-func (l *literal) join(from, to *person, weight float64, layer string, spells []spell) {
+func (l *literal) join(from, to *person, weight float64, layer string) {
 	for _, way := range l.ways(from, to) {
-		source, target := way[0], way[1]
-		if i := target.arcFrom(source, layer); i >= 0 {
-			target.arcs[i].spells = append(target.arcs[i].spells, spells...)
-			continue
+		if source, target := way[0], way[1]; target.arcFrom(source, layer) < 0 {
+			contact := arc{source, weight, layer}
+			target.arcs = append(target.arcs, contact)
+			l.startAttempts(contact, target)
 		}
-		contact := arc{source, weight, layer, spells}
-		target.arcs = append(target.arcs, contact)
-		l.startAttempts(contact, target)
 	}
+}
+
+func (l *literal) part(from, to *person, layer string) {
+	for _, way := range l.ways(from, to) {
+		way[1].arcs = slices.DeleteFunc(way[1].arcs, func(c arc) bool { return c.from == way[0] && c.within(layer) })
+	}
+}
+
+// overrule drops a pair's timed contacts, and reports whether an action had done so before.
+func (l *literal) overrule(from, to *person, layer string) (before bool) {
+	left := len(l.recording)
+	l.recording = slices.DeleteFunc(l.recording, func(e graph.Edge) bool {
+		return slices.Contains(l.ways(from, to), [2]*person{l.agents[e.From], l.agents[e.To]}) && (layer == "" || layer == e.Layer)
+	})
+	return len(l.recording) == left
+}
+
+func (l *literal) inUse(contact arc, target *person) bool {
+	return contact.from.state != "" && !slices.Contains(l.layersOff, contact.layer) && !slices.ContainsFunc(l.holds, func(h engine.Hold) bool {
+		isolates := slices.Contains(h.Isolate, target.id) || slices.Contains(h.Isolate, contact.from.id)
+		return slices.Contains(h.Close, contact.layer) || isolates && !slices.Contains(h.Keep, contact.layer)
+	})
 }
 
 // arriving yields the contacts that can act on an agent now.
 func (l *literal) arriving(a *person, layer string) iter.Seq[arc] {
 	return func(yield func(arc) bool) {
 		for _, contact := range a.arcs {
-			weight, on := contact.weightAt(l.now)
-			if on && contact.from.state != "" && contact.within(layer) && !slices.Contains(l.layersOff, contact.layer) &&
-				!yield(arc{from: contact.from, weight: weight, layer: contact.layer}) {
+			if contact.within(layer) && l.inUse(contact, a) && !yield(contact) {
 				return
 			}
 		}
@@ -197,7 +216,7 @@ func (l *literal) together(a, b *person) bool {
 
 func (l *literal) joined(from, to *person, layer string) bool {
 	for contact := range l.arriving(to, layer) {
-		if contact.from == from {
+		if contact.from == from && contact.weight > 0 {
 			return true
 		}
 	}
@@ -206,15 +225,11 @@ func (l *literal) joined(from, to *person, layer string) bool {
 
 func (l *literal) nextContactChange() float64 {
 	next := math.Inf(1)
-	for _, a := range l.agents {
-		for _, contact := range a.arcs {
-			for _, s := range contact.spells {
-				if s.start > l.now {
-					next = min(next, s.start)
-				} else if s.end > l.now {
-					next = min(next, s.end)
-				}
-			}
+	for _, e := range l.recording {
+		if e.Start > l.now {
+			next = min(next, e.Start)
+		} else if e.End > l.now {
+			next = min(next, e.End)
 		}
 	}
 	return next

@@ -14,12 +14,14 @@ import (
 type literal struct {
 	*plan
 	layout
-	rand   *rand.Rand
-	now    float64
-	params map[string]float64
-	agents []*person
-	steps  int // taken so far
+	rand    *rand.Rand
+	now     float64
+	params  map[string]float64
+	agents  []*person
+	steps   int // taken so far
+	changes int64
 
+	holds   []engine.Hold // by number less 1; a released one is empty
 	timers  []timer
 	agenda  []*appointment
 	running *appointment
@@ -41,8 +43,9 @@ type person struct {
 	state    string // empty once dead
 	entered  float64
 	attrs    map[string]engine.Value
-	attempts map[attempt]float64 // the delays drawn since it entered its state
-	arcs     []arc               // those that arrive, on a network
+	undrawn  bool             // its delays wait for the reactions
+	attempts map[attempt]bool // those drawn since it entered its state
+	arcs     []arc            // those that arrive, on a network
 	place    int
 	cell     engine.Cell
 }
@@ -70,13 +73,24 @@ func runLiterally(p *plan, r *rand.Rand) history {
 		l.agenda = append(l.agenda, &appointment{planPolicy: policy})
 	}
 	l.settle()
-	for l.advance() {
+	for !l.isOver() && l.advance() {
 	}
 	return l.history
 }
 
+// isOver is asked between instants.
+func (l *literal) isOver() bool {
+	switch {
+	case l.stop == nil && l.maxEvents == 0, l.nextInstant() == l.now:
+		return false
+	case l.stop != nil:
+		return thresholdHolds(l.stop.(engine.Threshold), l.total)
+	}
+	return l.changes >= l.maxEvents
+}
+
 func (l *literal) newPerson() *person {
-	a := &person{id: engine.Agent(len(l.agents)), attrs: map[string]engine.Value{}, attempts: map[attempt]float64{}}
+	a := &person{id: engine.Agent(len(l.agents)), attrs: map[string]engine.Value{}, attempts: map[attempt]bool{}}
 	for _, attr := range l.attrs {
 		a.attrs[attr.Name] = numberValue(attr.Dist.Draw(l.rand))
 	}
@@ -168,7 +182,7 @@ func (l *literal) nextInstant() float64 {
 	return next
 }
 
-// runInstant runs the step and the delays on the old states, then hooks, then policies.
+// runInstant runs the step and the delays on the old states, then hooks, timed contacts and policies.
 func (l *literal) runInstant() {
 	proposals := l.dueDelays()
 	if l.now == l.nextStep() {
@@ -176,6 +190,10 @@ func (l *literal) runInstant() {
 		proposals = append(proposals, l.stepProposals()...)
 	}
 	l.applyTogether(proposals)
+	l.react()
+	if l.now > 0 {
+		l.followRecording()
+	}
 	l.settle()
 	for i := 0; i < len(l.agenda); i++ { //nolint:intrange // actions add to the agenda
 		if a := l.agenda[i]; a.due() == l.now {
@@ -192,13 +210,23 @@ func (l *literal) keep(a *appointment) {
 	l.settle()
 }
 
-// settle runs the reactions that are owed, then any policy whose condition has come true.
-func (l *literal) settle() {
+// react runs the reactions that are owed, then draws the new delays.
+func (l *literal) react() {
 	for len(l.owed) > 0 {
 		next := l.owed[0]
 		l.owed = l.owed[1:]
 		next()
 	}
+	for _, a := range l.agents {
+		if a.undrawn && a.state != "" {
+			l.startTimers(a)
+		}
+	}
+}
+
+// settle reacts, then runs any policy whose condition has come true.
+func (l *literal) settle() {
+	l.react()
 	for _, a := range l.agenda {
 		if a.When == nil || a.over {
 			continue
@@ -255,7 +283,8 @@ func (l *literal) change(a *person, to string, source engine.Agent) {
 		return
 	}
 	l.note(a, to, source)
-	a.state, a.entered = to, l.now
+	a.state, a.entered, a.undrawn = to, l.now, true
+	l.changes++
 	clear(a.attempts)
 	l.timers = slices.DeleteFunc(l.timers, func(t timer) bool { return t.owner == a })
 	for _, h := range l.hooks {
@@ -264,7 +293,6 @@ func (l *literal) change(a *person, to string, source engine.Agent) {
 		}
 	}
 	if to != "" {
-		l.startTimers(a)
 		l.unmet = append(l.unmet, a)
 	}
 }

@@ -99,20 +99,28 @@ func (l *literal) Contacts(a engine.Agent) ([]engine.Contact, error) {
 
 func (l *literal) AddEdge(from, to engine.Agent, weight float64, layer string) (bool, error) {
 	isNew := l.agents[to].arcFrom(l.agents[from], layer) < 0
-	l.join(l.agents[from], l.agents[to], weight, layer, nil)
+	if !l.overrule(l.agents[from], l.agents[to], layer) {
+		l.part(l.agents[from], l.agents[to], layer)
+	}
+	l.join(l.agents[from], l.agents[to], weight, layer)
 	return isNew, nil
 }
 
 func (l *literal) RemoveEdge(from, to engine.Agent, layer string) (bool, error) {
 	before := len(l.agents[to].arcs)
-	for _, way := range l.ways(l.agents[from], l.agents[to]) {
-		source, target := way[0], way[1]
-		target.arcs = slices.DeleteFunc(target.arcs, func(c arc) bool { return c.from == source && c.within(layer) })
-		l.timers = slices.DeleteFunc(l.timers, func(t timer) bool {
-			return t.owner == source && t.agent == target && (layer == "" || t.layer == layer)
-		})
-	}
+	l.overrule(l.agents[from], l.agents[to], layer)
+	l.part(l.agents[from], l.agents[to], layer)
 	return len(l.agents[to].arcs) < before, nil
+}
+
+func (l *literal) Hold(h engine.Hold) (int, error) {
+	l.holds = append(l.holds, h)
+	return len(l.holds), nil
+}
+
+func (l *literal) Release(id int) error {
+	l.holds[id-1] = engine.Hold{}
+	return nil
 }
 
 func (l *literal) SetLayer(name string, on bool) error {

@@ -3,25 +3,12 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"epish/engine/internal/direct"
+	"epish/internal/memory"
 	"epish/internal/ticks"
 )
-
-// progress is what the loop keeps to notice that it is getting nowhere.
-type progress struct {
-	instant     float64
-	atInstant   int   // changes and actions at that time
-	idle        int   // turns of the loop with no change of state
-	eventsSeen  int64 // when idle began
-	stopAsked   bool
-	stopUnasked bool // Scenario.Stop has not seen the latest changes
-	finishedAt  int64
-	// unsnapped and snapped spare nextDue from rounding one time again and again.
-	unsnapped, snapped float64
-}
 
 // Advance runs the replicate for a time, the events at its end included. An
 // Absorbed replicate can go on, in case it has been changed since.
@@ -46,21 +33,46 @@ func (s *Sim) Stop() { s.stopAsked, s.unsettled = true, true }
 // Ended says why the replicate has ended, or is Running.
 func (s *Sim) Ended() Ending { return s.ended }
 
-// run is the main loop. Each turn takes the earliest of the random clocks and
-// of the things that are due at fixed times.
-func (s *Sim) run(ctx context.Context, until float64, single bool) error {
+// run takes the replicate to a time, or to its end.
+func (s *Sim) run(ctx context.Context, until float64, single bool) (err error) {
 	if s.depth > 0 {
 		return errors.New("a replicate cannot be advanced from inside one of its own callbacks; schedule an action instead")
 	}
+	defer memory.Catch(func(caught error) { s.fail("", caught); err = s.err })
 	if s.ended == Absorbed {
 		s.ended = Running
 	}
-	limit, eventLimit, firstStep := until, int64(math.MaxInt64), s.steps.taken
-	if tmax := s.scenario.TMax; tmax > 0 {
-		if limit = tmax; ticks.Before(until, tmax) {
-			limit = until
-		}
+	s.noteInstant()
+	err = s.loop(ctx, until, single)
+	switch {
+	case s.ended != Absorbed:
+	case math.IsInf(until, 1):
+		s.rewindTo(max(s.instant, s.census.LastChange))
+	default:
+		s.now = max(s.now, s.limitOf(until))
 	}
+	return err
+}
+
+// limitOf returns a time, or tmax if that comes first.
+func (s *Sim) limitOf(until float64) float64 {
+	if tmax := s.scenario.TMax; tmax > 0 && !ticks.Before(until, tmax) {
+		return tmax
+	}
+	return until
+}
+
+// rewindTo takes back the null events and idle steps that showed that nothing can change.
+func (s *Sim) rewindTo(time float64) {
+	for s.now = time; s.steps.taken > 0 && !s.isDue(s.steps.grid.At(s.steps.taken)); s.steps.taken-- {
+		s.steps.next = s.steps.grid.At(s.steps.taken)
+	}
+}
+
+// loop takes, at each turn, the earliest of the random clocks and of the things
+// that are due at fixed times.
+func (s *Sim) loop(ctx context.Context, until float64, single bool) error {
+	limit, eventLimit, firstStep := s.limitOf(until), int64(math.MaxInt64), s.steps.taken
 	if s.scenario.MaxEvents > 0 {
 		eventLimit = s.scenario.MaxEvents
 	}
@@ -90,7 +102,7 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 		if s.schedule(); s.err != nil {
 			break
 		}
-		if s.kernel.Idle() && s.channelsIdle() && !s.mayChange(false) && !s.policiesPending(limit) {
+		if s.kernel.Idle() && s.channelsIdle() && !s.mayChange(s.showsItsEnd()) && !s.policiesPending(limit) {
 			s.end(Absorbed)
 			break
 		}
@@ -105,6 +117,7 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 			}
 		case move < barrier && move < channel:
 			s.walk(earlier(barrier, channel), eventLimit)
+			s.noteInstant()
 		case channel < barrier:
 			s.runChannel()
 		case due <= limit && due <= math.MaxFloat64:
@@ -112,11 +125,9 @@ func (s *Sim) run(ctx context.Context, until float64, single bool) error {
 				turn = -1
 			}
 		default:
-			return s.reach(limit)
+			s.reach(limit)
+			return s.err
 		}
-	}
-	if s.ended == Absorbed && limit <= math.MaxFloat64 && !single {
-		s.now = max(s.now, limit)
 	}
 	return s.err
 }
@@ -175,10 +186,10 @@ func (s *Sim) runDue(due float64) bool {
 }
 
 // reach stops the clock when nothing happens before limit.
-func (s *Sim) reach(limit float64) error {
+func (s *Sim) reach(limit float64) {
 	if math.IsInf(limit, 1) {
 		s.end(Absorbed)
-		return s.err
+		return
 	}
 	s.now = limit
 	if limit > 0 && limit == s.scenario.TMax {
@@ -188,12 +199,11 @@ func (s *Sim) reach(limit float64) error {
 			s.end(Absorbed)
 		}
 	}
-	return s.err
 }
 
 func (s *Sim) checkLimits() {
 	if s.stopUnasked && !s.stopAsked {
-		s.stopUnasked, s.stopAsked = false, s.holds(&s.policies.stop, "stop")
+		s.stopUnasked, s.stopAsked = false, s.isMet(&s.policies.stop, "stop")
 	}
 	switch most := s.scenario.MaxEvents; {
 	case s.err != nil:
@@ -228,30 +238,4 @@ func (s *Sim) endTime() float64 {
 		return s.census.LastChange
 	}
 	return s.now
-}
-
-// countAtInstant ends a replicate whose clock no longer moves.
-func (s *Sim) countAtInstant(label string) {
-	if s.now != s.instant {
-		s.instant, s.atInstant = s.now, 0
-	}
-	if s.atInstant++; s.atInstant > 200_000+(8+len(s.program.states))*len(s.census.State) {
-		s.fail(label, fmt.Errorf("%d events have happened at this one instant, with no end in sight; "+
-			"look for a cycle of delays of 0, of hooks or of actions that undo one another, or of enormous rates", s.atInstant-1))
-	}
-}
-
-// checkProgress ends a replicate with no time limit that will never end by itself.
-func (s *Sim) checkProgress(limit float64) {
-	if s.idle += 64; s.census.Events != s.eventsSeen {
-		s.idle, s.eventsSeen = 0, s.census.Events
-	}
-	agents := max(s.originals, len(s.census.State))
-	switch {
-	case limit <= math.MaxFloat64:
-	case s.idle > 20_000_000+1000*agents:
-		s.fail("", fmt.Errorf("no agent has changed state in %d events, so the scenario may run for ever; give it a tmax", s.idle))
-	case s.scenario.MaxEvents == 0 && s.scenario.Stop == nil && s.census.Events > int64(1_000_000+100*len(s.program.states)*s.originals):
-		s.fail("", errors.New("its actions keep the scenario going, perhaps for ever; give it a tmax, max_events or stop"))
-	}
 }

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"epish/internal/rng"
-	"epish/internal/spell"
 	"epish/internal/ticks"
 )
 
@@ -131,7 +130,7 @@ func (s *Sim) book(p *policy, due float64) {
 func (s *Sim) checkConditions() {
 	s.policies.waiting = slices.DeleteFunc(s.policies.waiting, func(p *policy) bool {
 		held := p.held
-		if p.held = !p.cancelled && s.holds(&p.when, p.Where); p.held && !held {
+		if p.held = !p.cancelled && s.isMet(&p.when, p.Where); p.held && !held {
 			s.book(p, s.now)
 		}
 		return p.cancelled || (p.held && !p.Repeats)
@@ -166,77 +165,4 @@ func (s *Sim) policiesPending(limit float64) bool {
 	return slices.ContainsFunc(s.policies.agenda, func(p *policy) bool {
 		return p.Every == 0 || p.Until > 0 || p.eventsBefore != s.census.Events
 	})
-}
-
-// condition is a checked Condition. Its zero value never holds.
-type condition struct {
-	test      Test
-	threshold Threshold
-	states    []uint8
-}
-
-var comparisons = []string{"<", "<=", "==", "~=", ">=", ">"}
-
-// watch checks a condition, and asks to hear of every change that bears on it.
-func (s *Sim) watch(spec Condition) (c condition, err error) {
-	var bearing []uint8
-	switch spec := spec.(type) {
-	case Test:
-		c.test = spec
-		bearing, _ = s.program.ends(AnyState)
-	case Threshold:
-		if !slices.Contains(comparisons, spec.Op) {
-			return c, spell.Unknown("comparison", spec.Op, comparisons)
-		}
-		c.threshold = spec
-		if c.states, err = s.program.statesNamed(spec.States); err == nil {
-			err = finite("its threshold", spec.Value)
-		}
-		bearing = c.states
-	}
-	for _, state := range bearing {
-		s.watched[state], s.kernel.Watched[state] = true, true
-	}
-	return c, err
-}
-
-func (s *Sim) holds(c *condition, label string) bool {
-	if c.test != nil {
-		outer := s.enterCallback(testStream)
-		events := s.census.Events
-		holds, err := c.test(s)
-		s.leaveCallback(outer)
-		if err == nil && s.census.Events != events {
-			err = errors.New("a condition changed a state; do that in an action")
-		}
-		if err != nil {
-			s.fail(label, err)
-		}
-		return holds
-	}
-	count, value := 0.0, c.threshold.Value
-	for _, state := range c.states {
-		count += float64(s.census.Count(state))
-	}
-	if c.threshold.Share {
-		// 7% of 100 must be 7, and not a hair more.
-		if value *= float64(s.census.Living()); math.Abs(value-math.Round(value)) < 1e-9 {
-			value = math.Round(value)
-		}
-	}
-	switch c.threshold.Op {
-	case "<":
-		return count < value
-	case "<=":
-		return count <= value
-	case "==":
-		return count == value
-	case "~=":
-		return count != value
-	case ">=":
-		return count >= value
-	case ">":
-		return count > value
-	}
-	return false
 }

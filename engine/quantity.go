@@ -193,46 +193,6 @@ func (s *Sim) lookUp(q *quantity, slot int32) float64 {
 	return q.number
 }
 
-// Param returns a parameter's present value.
-func (s *Sim) Param(name string) (float64, error) {
-	i := slices.Index(s.program.paramNames, name)
-	if i < 0 {
-		return 0, spell.Unknown("parameter", name, s.program.paramNames)
-	}
-	return s.params[i], nil
-}
-
-// Params returns all parameters' present values.
-func (s *Sim) Params() map[string]float64 {
-	params := make(map[string]float64, len(s.params))
-	for i, name := range s.program.paramNames {
-		params[name] = s.params[i]
-	}
-	return params
-}
-
-// SetParam changes a parameter from now on. Delays already drawn stay.
-func (s *Sim) SetParam(name string, value float64) error {
-	if old, err := s.Param(name); err != nil || old == value {
-		return err
-	}
-	what := fmt.Sprintf("parameter %q", name)
-	if err := finite(what, value); err != nil {
-		return err
-	}
-	for _, q := range s.program.quantities {
-		if q.name == name {
-			if err := q.check(what, value); err != nil {
-				return err
-			}
-		}
-	}
-	s.params[slices.Index(s.program.paramNames, name)] = value
-	s.untuned = true
-	s.Refresh()
-	return nil
-}
-
 // Refresh forgets the tabulated values of every Func. If they come out the same
 // again, the replicate is as it would have been.
 func (s *Sim) Refresh() {

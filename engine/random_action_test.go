@@ -20,7 +20,7 @@ func (g *inventor) inventCallbacks() {
 		}
 		g.policies = append(g.policies, policy)
 	}
-	for range 1 + g.IntN(2) {
+	for range 1 + g.IntN(3) {
 		g.policies = append(g.policies, planPolicy{pickOne(g.Rand, []engine.Policy{
 			{At: 0}, {At: 1}, {At: 1.3}, {At: 0.5, Every: 0.5}, {At: 0.25, Every: 0.75}, {Every: 1, Until: 2},
 		}), g.action()})
@@ -44,6 +44,9 @@ func (g *inventor) inventCallbacks() {
 func (g *inventor) action() func(world) {
 	if g.oneIn(3) {
 		return g.changeParam()
+	}
+	if g.oneIn(3) {
+		return g.lockdown()
 	}
 	if g.layers != nil && g.oneIn(2) {
 		layer := pickOne(g.Rand, g.layers)
@@ -70,6 +73,8 @@ func (g *inventor) changeParam() func(world) {
 	}
 	if g.movesAtOneRate() && g.oneIn(2) {
 		name = "move_rate"
+	} else if g.delays && g.oneIn(2) {
+		name, values = "d", []float64{0.5, 1, 2}
 	}
 	return func(w world) {
 		succeed(w.SetParam(name, pickOne(w.Rand(), values)))
@@ -77,14 +82,35 @@ func (g *inventor) changeParam() func(world) {
 	}
 }
 
+// holdFor begins a hold that others are likely to overlap.
+func holdFor(w world, h engine.Hold) {
+	id := must(w.Hold(h))
+	w.later(w.Time()+pickOne(w.Rand(), []float64{0.3, 0.9, 1.6}), func(w world) { succeed(w.Release(id)) })
+}
+
+func (g *inventor) lockdown() func(world) {
+	h := engine.Hold{Scale: pickOne(g.Rand, []map[string]float64{{"a": 0.5, "b": 0}, {"b": 0.25, "c": 2}, {"b": 2, "d": 0.5}})}
+	if g.movesAtOneRate() {
+		h.Scale["move_rate"] = 0.25
+	}
+	if g.layers != nil {
+		h.Close = []string{pickOne(g.Rand, g.layers)}
+	}
+	return func(w world) { holdFor(w, h) }
+}
+
+func (g *inventor) quarantine() reaction {
+	var kept []string
+	if g.layers != nil && g.oneIn(2) {
+		kept = []string{pickOne(g.Rand, g.layers)}
+	}
+	return func(w world, a engine.Agent) { holdFor(w, engine.Hold{Isolate: []engine.Agent{a}, Keep: kept}) }
+}
+
 func (g *inventor) movesAtOneRate() bool {
 	places, _ := g.space.(engine.Places)
 	_, ok := places.MoveRate.(engine.Number)
 	return ok
-}
-
-func (g *inventor) editable() bool {
-	return g.kind == plainNetwork || g.kind == fancyNetwork || g.kind == hubNetwork
 }
 
 // hookReaction gives the same distribution in whatever order it meets the agents of one instant.
@@ -108,8 +134,8 @@ func (g *inventor) hookReaction() reaction {
 			}
 		})
 	}
-	if g.editable() {
-		reactions = append(reactions, isolate)
+	if g.onNetwork() {
+		reactions = append(reactions, isolate, g.quarantine(), g.quarantine())
 	}
 	return ifAlive(pickOne(g.Rand, reactions))
 }
@@ -130,7 +156,7 @@ func isolate(w world, a engine.Agent) {
 
 // attach joins a newborn to others, picked uniformly or by degree.
 func (g *inventor) attach() reaction {
-	byDegree, weight, layer := g.kind != fancyNetwork && g.oneIn(2), g.newWeight(), pickOne(g.Rand, g.layersOrNone())
+	byDegree, weight, layer := g.kind != fancyNetwork && g.kind != timedNetwork && g.oneIn(2), g.newWeight(), pickOne(g.Rand, g.layersOrNone())
 	return ifAlive(func(w world, a engine.Agent) {
 		others := must(w.Sample(engine.AnyState, 3))
 		if byDegree {
@@ -149,7 +175,7 @@ func (g *inventor) newWeight() float64 { return pickOne(g.Rand, []float64{1, 1, 
 func (g *inventor) reaction() reaction {
 	var special []reaction
 	switch {
-	case g.editable():
+	case g.onNetwork():
 		special = g.networkReactions()
 	case g.kind == walkerPlaces:
 		special = g.walkerReactions()
@@ -211,7 +237,17 @@ func (g *inventor) networkReactions() []reaction {
 			succeed(w.Record("new edges", 1))
 		}
 	}
-	return []reaction{isolate, rewire, rewire, g.attach()}
+	pause := func(w world, a engine.Agent) { // the edges come back with another weight
+		for _, contact := range must(w.Contacts(a)) {
+			must(w.RemoveEdge(a, contact.Agent, contact.Layer))
+			w.later(w.Time()+0.2, func(w world) {
+				if w.Alive(a) && w.Alive(contact.Agent) {
+					must(w.AddEdge(a, contact.Agent, weight, contact.Layer))
+				}
+			})
+		}
+	}
+	return []reaction{isolate, rewire, rewire, pause, g.attach(), g.quarantine(), g.quarantine()}
 }
 
 func (g *inventor) walkerReactions() []reaction {

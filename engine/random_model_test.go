@@ -30,8 +30,8 @@ func inventPlan(kind spaceKind, seed uint64) *plan {
 	g := &inventor{Rand: rand.New(rand.NewPCG(seed, uint64(slices.Index(spaceKinds, kind)))), kind: kind}
 	g.plan = &plan{
 		states: []string{"S", "I", "R", "V"}[:2+g.IntN(3)],
-		params: map[string]float64{"a": g.between(0.1, 0.3), "b": g.between(0.5, 1.5), "c": g.between(0.5, 1.5)},
-		tmax:   4,
+		params: map[string]float64{"a": g.between(0.1, 0.3), "b": g.between(0.5, 1.5), "c": g.between(0.5, 1.5), "d": 1.5},
+		tmax:   4, seed: seed,
 	}
 	rarity := 1 + g.IntN(4)
 	for _, feature := range []*bool{&g.names, &g.formulas, &g.seasons, &g.delays, &g.branches, &g.demography, &g.callbacks} {
@@ -53,6 +53,18 @@ func inventPlan(kind spaceKind, seed uint64) *plan {
 		g.inventCallbacks()
 	}
 	return g.plan
+}
+
+// endEarly cuts the replicates of two plans in five off before tmax.
+func (p *plan) endEarly() {
+	switch r := rand.New(rand.NewPCG(p.seed, uint64(len(p.rules)))); r.IntN(5) {
+	case 0:
+		p.maxEvents = 5 + r.Int64N(10)
+	case 1:
+		p.stop = pickOne(r, []engine.Threshold{
+			{States: []string{"I"}, Op: "==", Value: 0}, {States: []string{"I"}, Op: ">=", Value: 0.6, Share: true}, {States: []string{"S"}, Op: "<", Value: 2},
+		})
+	}
 }
 
 func (g *inventor) oneIn(n int) bool                  { return g.IntN(n) == 0 }
@@ -164,7 +176,7 @@ func (g *inventor) inventDemography() {
 	case g.names:
 		birth.Rate = engine.Name("c")
 	}
-	if g.editable() {
+	if g.onNetwork() {
 		birth.react = g.attach()
 	}
 	g.rules = append(g.rules, birth)
@@ -179,6 +191,9 @@ func (g *inventor) delay() engine.Quantity {
 	delays := []engine.Quantity{
 		engine.Number(1), engine.Number(1.5), must(engine.Empirical([]float64{0.5, 1, 2}, nil)),
 		must(engine.Gamma(3, 3)), must(engine.Uniform(0.2, 1.5)), must(engine.Exponential(1)), must(engine.LogNormal(0, 0.5)),
+	}
+	if g.callbacks {
+		delays = append(delays, engine.Name("d"), engine.Name("d"), engine.Name("d"))
 	}
 	if g.formulas {
 		delays = append(delays, formula{text: "5 frailty", of: func(v view) float64 { return 0.4 + 5*v.Attr("frailty").Number }})

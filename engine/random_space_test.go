@@ -110,17 +110,19 @@ func (g *inventor) randomGraph(b *graph.Builder, nodes int) *graph.Graph {
 
 func (g *inventor) timedGraph() *graph.Graph {
 	b := &graph.Builder{Timed: true, Directed: g.oneIn(3), Weighted: g.oneIn(2)}
-	length := pickOne(g.Rand, []float64{1.7, g.tmax})
+	length := pickOne(g.Rand, []float64{1.75, g.tmax})
+	round := func(time float64) float64 { return time }
+	if g.oneIn(2) { // so that contacts meet steps, delays and policies
+		round = func(time float64) float64 { return math.Ceil(4*time) / 4 }
+	}
 	var contacts []graph.Edge
 	for _, e := range g.randomEdges(g.agents, b.Directed) {
-		for e.End = -0.3; ; {
-			e.Start = e.End + 0.5*g.Float64()
-			if e.End = e.Start + 1.2*g.Float64(); e.End > length-0.3 {
+		for e.End = -0.25; ; {
+			e.Start = round(e.End + max(0.6*g.Float64()-0.1, 0))
+			if e.End = round(e.Start + 1.2*g.Float64()); e.End > length-0.25 {
 				break
 			}
-			if !g.delays { // an attempt along an edge needs one weight
-				e.Weight = g.weight()
-			}
+			e.Weight = g.weight()
 			contacts = append(contacts, e)
 		}
 	}

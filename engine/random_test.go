@@ -14,12 +14,17 @@ import (
 )
 
 func TestRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
-	forRandomPlans(t, 0, 5, func(t *testing.T, p *plan) { agreeWithLiteral(t, p, p.scenario(1)) })
+	forRandomPlans(t, 0, 5, agreeToAnyEnd)
 }
 
 func TestManyMoreRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
 	testenv.Long(t)
-	forRandomPlans(t, 5, 40, func(t *testing.T, p *plan) { agreeWithLiteral(t, p, p.scenario(1)) })
+	forRandomPlans(t, 5, 40, agreeToAnyEnd)
+}
+
+func agreeToAnyEnd(t *testing.T, p *plan) {
+	p.endEarly()
+	agreeWithLiteral(t, p, p.scenario(1))
 }
 
 // forRandomPlans tests the plans of some seeds in every kind of space.
@@ -42,7 +47,7 @@ func forRandomPlans(t *testing.T, first, end uint64, test func(*testing.T, *plan
 
 func (p *plan) String() string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "step %g, %v, start %v", p.step, p.params, p.init)
+	fmt.Fprintf(&text, "step %g, %v, start %v, stop %v, max_events %d", p.step, p.params, p.init, p.stop, p.maxEvents)
 	for _, r := range p.rules {
 		fmt.Fprintf(&text, "\n%q -> %q by %v in %q: rate %v, prob %v, after %v, branches %v, action %t",
 			r.From, r.To, r.By, r.Layer, r.Rate, r.Prob, r.After, r.Branches, r.react != nil)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"epish/internal/memory"
 	"epish/internal/ticks"
 )
 
@@ -53,7 +54,7 @@ func (s *Sim) resetRecorder() {
 	}
 	for slot, state := range s.census.State {
 		if state != 0 || s.kind >= placesSpace {
-			r.starts = append(r.starts, s.event(int32(slot), state, state, Nobody))
+			r.starts = memory.Append(r.starts, s.event(int32(slot), state, state, Nobody))
 		}
 	}
 }
@@ -136,7 +137,7 @@ func (r *recorder) sample(s *Sim, end float64) error {
 			return fmt.Errorf("the series has reached %d times; record it less often than every %g", mostSamples, r.every)
 		}
 		for state := range uint8(states) {
-			r.counts = append(r.counts, int32(s.census.Count(state)))
+			r.counts = memory.Append(r.counts, int32(s.census.Count(state)))
 		}
 		if r.samples++; r.samples-1 == r.halveAt && r.halveAt > 0 {
 			r.samples, r.every = r.halveAt/2+1, 2*r.every
@@ -155,6 +156,7 @@ func (s *Sim) logEvent(e Event) {
 		return
 	}
 	s.recorder.log = append(s.recorder.log, e)
+	s.checkMemoryAfter(1)
 }
 
 func (s *Sim) noteMove(slot int32, state uint8) {
@@ -177,7 +179,8 @@ func (s *Sim) Record(name string, value float64) error {
 		return err
 	}
 	s.recorder.measures = append(s.recorder.measures, Measure{s.now, name, value})
-	return nil
+	s.checkMemoryAfter(1)
+	return s.err
 }
 
 // Result returns what the replicate has done so far.
@@ -221,7 +224,7 @@ func (s *Sim) series(end float64) *Series {
 	_ = r.sample(s, math.Nextafter(ticks.Latest(ticks.Latest(end)), math.Inf(1))) // past the limit, the final counts hold
 	states := len(s.program.states)
 	series := &Series{Every: r.every, Counts: make([][]int32, states)}
-	all := make([]int32, states*r.samples)
+	all := memory.Make[int32](states * r.samples)
 	for state := range states {
 		counts := all[state*r.samples:][:r.samples:r.samples]
 		for i := range counts {

@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 	"runtime"
+	"sync/atomic"
+
+	"epish/internal/memory"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -12,10 +15,12 @@ import (
 type Runner struct {
 	sim     *Sim
 	checked bool
+	time    atomic.Uint64
 }
 
 // NewRunner checks a scenario, as far as it can without calling any callback.
-func NewRunner(sc *Scenario) (*Runner, error) {
+func NewRunner(sc *Scenario) (_ *Runner, err error) {
+	defer memory.Catch(func(caught error) { err = caught })
 	s, err := newSim(sc)
 	if _, fresh := sc.Space.(SpaceFunc); err == nil && !fresh {
 		err = s.prepare(1)
@@ -23,8 +28,13 @@ func NewRunner(sc *Scenario) (*Runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Runner{sim: s}, nil
+	r := &Runner{sim: s}
+	s.shownTime = &r.time
+	return r, nil
 }
+
+// Time returns about how far the running replicate has got. Any goroutine may call it.
+func (r *Runner) Time() float64 { return math.Float64frombits(r.time.Load()) }
 
 // Check refuses a scenario that could run for ever. With a SpaceFunc it cannot
 // tell until a replicate has begun, so Run checks too.
@@ -38,7 +48,8 @@ func (r *Runner) Check() error {
 }
 
 // Run runs a replicate, counted from 1, to its end.
-func (r *Runner) Run(ctx context.Context, replicate int) (*Result, error) {
+func (r *Runner) Run(ctx context.Context, replicate int) (_ *Result, err error) {
+	defer memory.Catch(func(caught error) { err = caught })
 	if err := r.sim.begin(replicate); err != nil {
 		return nil, err
 	}
@@ -52,7 +63,8 @@ func (r *Runner) Run(ctx context.Context, replicate int) (*Result, error) {
 }
 
 // Start returns a replicate, counted from 1, paused at time 0.
-func Start(sc *Scenario, replicate int) (*Sim, error) {
+func Start(sc *Scenario, replicate int) (_ *Sim, err error) {
+	defer memory.Catch(func(caught error) { err = caught })
 	s, err := newSim(sc)
 	if err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
+	"sync/atomic"
 
 	clone "github.com/huandu/go-clone"
 
@@ -31,12 +32,16 @@ type Sim struct {
 	now       float64
 	ended     Ending
 	err       error
+	// shownTime, unless nil, lets other goroutines follow now.
+	shownTime *atomic.Uint64
 
 	// What is so.
-	census     census.Census
-	params     []float64
-	attrs      attrs.Table
-	placeAttrs attrs.Table
+	census census.Census
+	// params is unscaled times the holds' factors.
+	params, unscaled []float64
+	holds            holds
+	attrs            attrs.Table
+	placeAttrs       attrs.Table
 	identities
 	world
 

@@ -59,7 +59,8 @@ func (s *Sim) prepare(replicate int) error {
 	if err != nil {
 		return err
 	}
-	s.params = append(s.params[:0], s.program.params...)
+	s.params, s.unscaled = append(s.params[:0], s.program.params...), append(s.unscaled[:0], s.program.params...)
+	s.holds = holds{}
 	s.resetStreams()
 	agents, err := s.enter(space)
 	if err != nil {

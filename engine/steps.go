@@ -164,10 +164,7 @@ func (s *Sim) claimEdgeByEdge(r *rule, sources []int32) {
 // claimInCrowds tries each agent against all the sources around it.
 func (s *Sim) claimInCrowds(r *rule) {
 	s.buffer = s.census.Members(r.from, s.buffer)
-	// With no rival rule, only the first success matters.
-	alone := !r.mayStay && !slices.ContainsFunc(s.program.rules, func(other *rule) bool {
-		return other != r && other.from == r.from && other.timing != byRate
-	})
+	alone := s.hasNoRival(r) // so only the first success matters
 	chance, hazard := 0.0, 0.0
 	for _, slot := range s.buffer {
 		left := float64(s.sourcesAround(r, slot))

@@ -11,6 +11,8 @@ type timeline struct {
 	index          int
 	rounds, period float64
 	next           float64
+	// overruled holds the edges that an action has added or removed for good.
+	overruled map[edge]bool
 }
 
 func (s *Sim) resetContacts() {
@@ -24,14 +26,12 @@ func (s *Sim) resetContacts() {
 // followContacts starts and ends the timed contacts up to now.
 func (s *Sim) followContacts() {
 	t, changes := &s.contacts, s.data.Timeline.Changes
+	s.noteInstant()
 	for s.isDue(t.next) {
 		c := &changes[t.index]
-		// Either end may have died, and an action may have got there first.
-		if s.Alive(Agent(c.From)) && s.Alive(Agent(c.To)) && s.links.Has(c.From, c.To, c.Layer) != c.Starts {
-			if c.Starts {
-				s.link(c.From, c.To, c.Weight, c.Layer)
-			} else {
-				s.unlink(c.From, c.To, c.Layer)
+		if e := (edge{c.From, c.To, c.Layer}); s.Alive(Agent(c.From)) && s.Alive(Agent(c.To)) && !t.overruled[e] {
+			if s.unlink(e); c.Starts {
+				s.link(e, c.Weight)
 			}
 		}
 		if t.index++; t.index == len(changes) {
@@ -45,4 +45,20 @@ func (s *Sim) followContacts() {
 			t.next = ticks.Sum(t.next, t.rounds*t.period)
 		}
 	}
+}
+
+// overruleTimeline takes an edge out of the recording's hands, and reports
+// whether it was in them.
+func (s *Sim) overruleTimeline(e edge) bool {
+	t := &s.contacts
+	if s.data.Timeline == nil || t.overruled[e] {
+		return false
+	}
+	if t.overruled == nil {
+		t.overruled = map[edge]bool{}
+	}
+	if t.overruled[e] = true; !s.links.Directed {
+		t.overruled[edge{e.to, e.from, e.layer}] = true
+	}
+	return true
 }

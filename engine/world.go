@@ -12,7 +12,6 @@ import (
 	"epish/engine/internal/direct"
 	"epish/engine/internal/links"
 	"epish/internal/rng"
-	"epish/internal/spell"
 )
 
 type spaceKind uint8
@@ -34,15 +33,16 @@ type world struct {
 	data      *csr.Data // of the Network or the Places
 	placement rng.Source
 
-	links links.Links
-	stubs *direct.Stubs // nil unless the kernel can run contacts
+	// links holds the edges in use, and held those of the isolated.
+	links, held links.Links
+	stubs       *direct.Stubs // nil unless the kernel can run contacts
 	// meetsAll is set for a complete graph, even once its edges are spelt out.
 	meetsAll bool
 	contacts timeline
 
-	layerOf   []int // by rule
-	layerOff  [256]bool
-	layersOff int
+	layerOf      []int // by rule
+	layerOff     [256]bool
+	someLayerOff bool
 
 	walkers *walkers
 	grid    *grid
@@ -62,7 +62,7 @@ func (s *Sim) mixes() bool { return s.kind == completeSpace || s.kind == placesS
 func (s *Sim) enter(space Space) (agents int, err error) {
 	w := &s.world
 	old := *w
-	*w = world{space: space, links: old.links, layerOf: old.layerOf[:0], placement: s.root.Split(placementPurpose)}
+	*w = world{space: space, links: old.links, held: old.held, layerOf: old.layerOf[:0], placement: s.root.Split(placementPurpose)}
 	w.links.Reset(&noGraph)
 	s.names, s.attrs, s.placeAttrs = names{}, nil, nil
 	switch space := space.(type) {
@@ -78,6 +78,7 @@ func (s *Sim) enter(space Space) (agents int, err error) {
 	if err != nil {
 		return 0, err
 	}
+	w.held.Clear(w.links.Directed)
 	for _, attr := range s.program.attrs {
 		s.attrs.Ensure(attr.Name)
 	}
@@ -126,27 +127,6 @@ func (s *Sim) fit(r *rule) (int, error) {
 		return allLayers, nil
 	}
 	return s.layerNamed(r.layer)
-}
-
-func (s *Sim) layerNames() []string {
-	if s.kind != networkSpace {
-		return nil
-	}
-	return s.data.Layers
-}
-
-func (s *Sim) layerNamed(name string) (int, error) {
-	layer := slices.Index(s.layerNames(), name)
-	if layer < 0 {
-		return 0, spell.Unknown("layer", name, s.layerNames())
-	}
-	return layer, nil
-}
-
-// carries reports whether edge i of a row is switched on and in a layer.
-func (w *world) carries(row *links.Row, i, layer int) bool {
-	own := row.Layer(i)
-	return !w.layerOff[own] && (layer == allLayers || layer == int(own))
 }
 
 // edgesOut sets row to the edges that leave a slot, some of which may end in
@@ -218,9 +198,13 @@ func (s *Sim) openEdges(r *rule, sources []int32) iter.Seq2[int32, openEdge] {
 	}
 }
 
-// joined reports whether an edge that once existed is there and switched on.
+// joined reports whether an edge that once had a weight is in use, and has one.
 func (s *Sim) joined(source, target int32, layer uint8) bool {
-	return !s.layerOff[layer] && (!s.links.Edited || s.links.Has(source, target, layer))
+	if s.layerOff[layer] || !s.links.Edited {
+		return !s.layerOff[layer]
+	}
+	weight, _ := s.links.Weight(source, target, layer)
+	return weight > 0
 }
 
 func (s *Sim) placeOf(slot int32) int32 {
@@ -266,6 +250,9 @@ func (s *Sim) lodge(slot, place int32) {
 	case networkSpace:
 		s.noteEdit()
 		s.links.Isolate(slot)
+		if s.held.Edited {
+			s.held.Isolate(slot)
+		}
 	case placesSpace:
 		s.walkers.Book(slot, place)
 	case gridSpace:
@@ -283,9 +270,9 @@ func (s *Sim) welcome(slot int32) {
 		switch {
 		case other == slot:
 		case s.kind == completeSpace:
-			s.drawAttemptsOver(other, slot, 1, 0)
+			s.drawAttemptsOver(edge{other, slot, 0}, 1)
 		default:
-			s.link(other, slot, 1, 0)
+			s.link(edge{other, slot, 0}, 1)
 		}
 	}
 }

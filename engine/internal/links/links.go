@@ -58,12 +58,10 @@ func (r *Row) add(end int32, weight float64, layer uint8) {
 	}
 }
 
-func (r *Row) remove(end int32, layer uint8) bool {
-	i := r.Find(end, layer)
-	if i >= 0 {
+func (r *Row) remove(end int32, layer uint8) {
+	if i := r.Find(end, layer); i >= 0 {
 		r.Ends, r.Weights, r.Layers = without(r.Ends, i), without(r.Weights, i), without(r.Layers, i)
 	}
-	return i >= 0
 }
 
 func without[T any](values []T, i int) []T {
@@ -86,14 +84,18 @@ type Links struct {
 
 // Reset goes back to the shared graph. Timed and complete ones give no edges.
 func (l *Links) Reset(data *csr.Data) {
+	if l.Clear(data.Directed); data.Timeline == nil && !data.Complete {
+		l.shared = data
+	}
+}
+
+// Clear leaves no edge at all.
+func (l *Links) Clear(directed bool) {
 	if l.Edited {
 		clear(l.out)
 		clear(l.in)
 	}
-	l.shared, l.longest, l.Edited, l.Directed = data, 0, false, data.Directed
-	if data.Timeline != nil || data.Complete {
-		l.shared = nil
-	}
+	l.shared, l.longest, l.Edited, l.Directed = nil, 0, false, directed
 }
 
 // Out sets row to the edges that leave a node.
@@ -148,15 +150,18 @@ func (l *Links) own(u int32, incoming bool) *Row {
 	return (*rows)[u]
 }
 
-// Has reports whether an edge exists. It searches the shorter of the two rows.
-func (l *Links) Has(u, v int32, layer uint8) bool {
-	var out, in Row
-	l.Out(u, &out)
-	l.In(v, &in)
-	if len(in.Ends) < len(out.Ends) {
-		return in.Find(u, layer) >= 0
+// Weight returns an edge's weight, and whether it exists. It searches the shorter
+// of the two rows.
+func (l *Links) Weight(u, v int32, layer uint8) (float64, bool) {
+	var row, in Row
+	l.Out(u, &row)
+	if l.In(v, &in); len(in.Ends) < len(row.Ends) {
+		row, v = in, u
 	}
-	return out.Find(v, layer) >= 0
+	if i := row.Find(v, layer); i >= 0 {
+		return row.Weight(i), true
+	}
+	return 0, false
 }
 
 // Add adds an edge that does not exist.
@@ -185,9 +190,10 @@ func (l *Links) Longest() int {
 	return l.longest
 }
 
-// Remove removes an edge, and reports whether it existed.
-func (l *Links) Remove(u, v int32, layer uint8) bool {
-	return l.own(u, false).remove(v, layer) && l.own(v, true).remove(u, layer)
+// Remove removes an edge that exists.
+func (l *Links) Remove(u, v int32, layer uint8) {
+	l.own(u, false).remove(v, layer)
+	l.own(v, true).remove(u, layer)
 }
 
 // Isolate removes all of a node's edges.
