@@ -15,7 +15,7 @@ type clock struct{ next, rate float64 }
 // follow draws the next event anew if the rate has changed. Otherwise the
 // event stands, so an action that changes nothing disturbs nothing.
 func (c *clock) follow(rate, now float64, r *rng.Source) {
-	if rate != c.rate {
+	if math.Abs(rate-c.rate) > 1e-13*rate { // how a sum rounds depends on the unit of time
 		c.rate, c.next = rate, math.Inf(1)
 		if rate > 0 {
 			c.next = now + r.Exp()/rate

@@ -200,7 +200,7 @@ func (s *Sim) openEdges(r *rule, sources []int32) iter.Seq2[int32, openEdge] {
 
 // joined reports whether an edge that once had a weight is in use, and has one.
 func (s *Sim) joined(source, target int32, layer uint8) bool {
-	if s.layerOff[layer] || !s.links.Edited {
+	if s.layerOff[layer] || !(s.links.Edited || s.held.Edited) {
 		return !s.layerOff[layer]
 	}
 	weight, _ := s.links.Weight(source, target, layer)
