@@ -69,6 +69,7 @@ func (s *Sim) addFactors(id int, scale map[string]float64) error {
 		if err = errors.Join(err, notNegative(fmt.Sprintf("the factor for %q", name), scale[name])); err != nil {
 			return err
 		}
+		s.checkOverridden(param)
 		factors = append(factors, factor{id, param, scale[name]})
 	}
 	return s.scaleBy(factors)

@@ -14,16 +14,16 @@ type isolation struct {
 }
 
 func (s *Sim) checkIsolation(agents []Agent) error {
-	if len(agents) == 0 {
-		return nil
-	}
-	if s.kind >= placesSpace {
+	if agents != nil && s.kind >= placesSpace {
 		return errors.New("isolation takes edges away, and moving agents have none; isolate agents in a state of their own")
 	}
 	for _, a := range agents {
 		if _, err := s.slotOf(a); err != nil {
 			return err
 		}
+	}
+	if len(agents) == 0 {
+		return nil
 	}
 	return s.spellOutEdges()
 }

@@ -27,6 +27,9 @@ func (s *Sim) Param(name string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
+	if s.running >= ruleStreams && s.running < s.hookStreams {
+		s.paramUses[i] = readByFunction
+	}
 	return s.params[i], nil
 }
 
@@ -58,6 +61,7 @@ func (s *Sim) SetParam(name string, value float64) error {
 	if err := s.program.checkParam(i, value, ""); err != nil {
 		return err
 	}
+	s.checkOverridden(i)
 	unscaled := s.unscaled[i]
 	s.unscaled[i] = value
 	if err = s.scaleBy(s.holds.factors); err != nil {

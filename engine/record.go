@@ -192,7 +192,7 @@ func (s *Sim) Result() *Result {
 	return s.addProspects(&Result{
 		Infections: s.countInfections(), BurnIn: s.scenario.BurnIn,
 		Replicate: s.replicate, EndTime: end, EndedBy: s.ended, Events: s.census.Events, Moves: r.moves,
-		Outcomes: s.outcomes(end), Series: s.series(end),
+		Overridden: s.Overridden(), Outcomes: s.outcomes(end), Series: s.series(end),
 		Measures: slices.Clip(r.measures), Log: slices.Clip(r.log), Starts: r.starts, names: s.names,
 	})
 }

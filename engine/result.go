@@ -17,6 +17,8 @@ type Result struct {
 	// If the replicate had gone on, NoBirths says that nobody could have been born,
 	// and ActionPending that an action could have run, and so done anything.
 	NoBirths, ActionPending bool
+	// Overridden is what Sim.Overridden returns.
+	Overridden []string
 	// Outcomes has one entry for each state, in the model's order.
 	Outcomes []Outcome
 	// Series is nil with Record.NoSeries.

@@ -39,6 +39,7 @@ type Sim struct {
 	census census.Census
 	// params is unscaled times the holds' factors.
 	params, unscaled []float64
+	paramUses        []paramUse
 	holds            holds
 	attrs            attrs.Table
 	placeAttrs       attrs.Table

@@ -60,7 +60,7 @@ func (s *Sim) prepare(replicate int) error {
 		return err
 	}
 	s.params, s.unscaled = append(s.params[:0], s.program.params...), append(s.unscaled[:0], s.program.params...)
-	s.holds = holds{}
+	s.holds, s.paramUses = holds{}, append(s.paramUses[:0], make([]paramUse, len(s.params))...)
 	s.resetStreams()
 	agents, err := s.enter(space)
 	if err != nil {
@@ -119,6 +119,9 @@ func (s *Sim) begin(replicate int) error {
 	}
 	if s.scenario.InitEach != nil {
 		s.askFirstStates()
+	}
+	for param := range s.params {
+		s.checkOverridden(param)
 	}
 	s.census.Begin()
 	s.findHeard()

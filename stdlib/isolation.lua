@@ -2,74 +2,42 @@
 --- for a time and keeps its state, so any model works as it is.
 local isolation = {}
 
--- For each isolated agent, the edges that it has lost and the number of reasons that it has to stay.
+-- For each isolated agent, the number of its holds and whom it could reach before them.
 -- Each replicate has its own copy, which all its policies share.
-local isolated, totals = {}, {}
+local isolated, totals, anyone_traces = {}, {}, false
 
 local function draw(duration) return type(duration) == "number" and duration or duration:draw() end
 
-local function set_of(states)
-  local set = {}
-  for _, state in ipairs(type(states) == "string" and { states } or states) do set[state] = true end
-  return set
-end
-
-local function restore(sim, a)
-  local lost = isolated[a].lost
-  isolated[a] = nil
-  for _, edge in ipairs(lost) do
-    local still_away = isolated[edge.from] or isolated[edge.to]
-    if still_away then
-      table.insert(still_away.lost, edge)
-    elseif edge.from.alive and edge.to.alive then
-      sim:add_edge(edge.from, edge.to, { weight = edge.weight, layer = edge.layer })
-    end
-  end
-end
-
--- Takes an edge of an agent's away, until the end of a stay.
-local function cut(sim, a, edge, stay)
-  local from, to = a, edge.agent
-  if edge.incoming then from, to = to, from end
-  sim:remove_edge(from, to, { layer = edge.layer })
-  table.insert(stay.lost, { from = from, to = to, weight = edge.weight, layer = edge.layer })
-end
-
 -- Isolates an agent for a duration or, if that is nil, for good.
-local function isolate(sim, a, duration, kept_layers)
-  local stay = isolated[a] or { lost = {}, reasons = 0 }
-  isolated[a], stay.reasons = stay, stay.reasons + 1
-  for _, edge in ipairs(a:edges()) do
-    if not kept_layers[edge.layer] then cut(sim, a, edge, stay) end
-  end
+local function isolate(sim, a, duration, keep)
+  local stay = isolated[a] or { holds = 0, contacts = anyone_traces and a:contacts() or {} }
+  isolated[a], stay.holds = stay, stay.holds + 1
+  local hold = sim:hold { isolate = a, keep = keep }
   if not duration then return end
   sim:schedule { after = draw(duration), action = function()
-    stay.reasons = stay.reasons - 1
-    if stay.reasons == 0 then restore(sim, a) end
+    sim:release(hold)
+    stay.holds = stay.holds - 1
+    if stay.holds == 0 then isolated[a] = nil end
   end }
 end
 
 -- Everyone whom a case could have infected: its contacts, and those that isolation has taken from it.
 local function contacts_of(a)
-  local contacts, seen = {}, { [a] = true }
-  local function add(contact)
-    if not seen[contact] then contacts[#contacts + 1], seen[contact] = contact, true end
-  end
-  for _, contact in ipairs(a:contacts()) do add(contact) end
-  for _, edge in ipairs(isolated[a] and isolated[a].lost or {}) do
-    if edge.from == a then add(edge.to) end
+  local contacts, seen = {}, {}
+  for _, list in ipairs { a:contacts(), isolated[a] and isolated[a].contacts } do
+    for _, contact in ipairs(list) do
+      if not seen[contact] then contacts[#contacts + 1], seen[contact] = contact, true end
+    end
   end
   return contacts
 end
 
-local function check_space(sim, kept_layers)
-  if not sim.graph or sim.graph:stats().timed then
-    error("isolation takes edges away, and these contacts come and go; isolate agents in a state of their own", 0)
+local function check_space(sim, keep, tracing)
+  if tracing > 0 and sim.graph and sim.graph:stats().timed then
+    error("tracing follows lasting edges, and these contacts come and go; leave it out, or aggregate the graph", 0)
   end
-  local layers = set_of(sim.graph:layers())
-  for layer in pairs(kept_layers) do
-    if not layers[layer] then sim.graph:layer(layer) end -- raises an error with the nearest spelling
-  end
+  -- An empty hold refuses moving agents and misspelt layers before any case is found.
+  sim:release(sim:hold { isolate = {}, keep = keep })
 end
 
 ---@class IsolationOptions
@@ -102,14 +70,14 @@ function isolation.policy(options)
   local state, detection, delay = options.state or "I", options.detection or 1, options.delay or 0
   local tracing, tracing_delay = options.tracing or 0, options.tracing_delay or 0
   local duration, quarantine = options.duration, options.quarantine or options.duration
-  local kept_layers = set_of(options.keep or {})
+  local keep = type(options.keep) == "table" and { unpack(options.keep) } or options.keep
   local started, episodes = false, {}
 
   local function trace(sim, contact)
     sim:schedule { after = draw(tracing_delay), action = function()
       if not contact.alive then return end
       totals.quarantined = totals.quarantined + 1
-      isolate(sim, contact, quarantine, kept_layers)
+      isolate(sim, contact, quarantine, keep)
     end }
   end
 
@@ -124,28 +92,20 @@ function isolation.policy(options)
         if math.random() < tracing then trace(sim, contact) end
       end
       totals.isolated = totals.isolated + 1
-      isolate(sim, a, duration, kept_layers)
+      isolate(sim, a, duration, keep)
     end }
   end
 
-  local function keep_apart(newborn, sim)
-    if not newborn.alive or not next(isolated) then return end
-    for _, edge in ipairs(newborn:edges()) do
-      local stay = isolated[edge.agent]
-      if stay and not kept_layers[edge.layer] then cut(sim, newborn, edge, stay) end
-    end
-  end
-
   local function start(sim)
-    check_space(sim, kept_layers)
+    check_space(sim, keep, tracing)
     started, totals.isolated, totals.quarantined = true, totals.isolated or 0, totals.quarantined or 0
     for _, a in ipairs(sim:agents(state)) do watch(a, sim) end
   end
 
   return {
+    { at = 0, action = function() anyone_traces = anyone_traces or tracing > 0 end },
     { at = options.at or 0, action = start },
     { on = "* -> " .. state, action = watch },
-    { on = "-> *", action = keep_apart },
     { on = "-> " .. state, action = watch },
     { finish = function(sim)
       sim:record("isolated", totals.isolated or 0)

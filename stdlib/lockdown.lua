@@ -1,27 +1,25 @@
 --- Lockdowns: for a time, some parameters are scaled and some layers of the network are closed.
 local lockdown = {}
 
--- What the lockdowns in force have done. Each replicate has its own copy, which they all share,
--- so that they may overlap and end in any order.
-local scaled, closures = {}, {}
+-- By name, the record that the lockdowns of that name share. Each replicate has its own copy.
+local records = {}
 
--- Sets one lockdown's factor on a parameter, or lifts it if factor is nil.
-local function scale(sim, name, owner, factor)
-  local param = scaled[name]
-  if not param or not next(param.factors) then
-    param = { usual = sim.params[name], factors = {} }
-    scaled[name] = param
-  elseif sim.params[name] ~= param.present then
-    error(("something else changed %s during a lockdown; give the lockdown a parameter of its own"):format(name), 0)
-  end
-  param.factors[owner], param.present = factor, param.usual
-  for _, each in pairs(param.factors) do param.present = param.present * each end
-  sim:set_param(name, param.present)
+-- Notes that a lockdown has begun (1) or ended (-1). A period lasts while any of them does.
+local function note(sim, name, change)
+  local record = records[name]
+  if record.in_force == 0 then table.insert(record.periods, { start = sim.time, stop = math.huge }) end
+  record.in_force, record.count = record.in_force + change, record.count + math.max(change, 0)
+  if record.in_force == 0 then record.periods[#record.periods].stop = sim.time end
+  sim:record(name, record.in_force > 0)
 end
 
-local function close(sim, layer, change)
-  closures[layer] = (closures[layer] or 0) + change
-  sim:set_layer(layer, closures[layer] == 0)
+local function total(sim, name)
+  local time = 0 -- up to the replicate's end, though a pending lift may have come later
+  for _, period in ipairs(records[name].periods) do
+    time = time + math.max(math.min(period.stop, sim.time) - period.start, 0)
+  end
+  sim:record(name .. "_count", records[name].count)
+  sim:record(name .. "_time", time)
 end
 
 local function check_layer(sim, layer)
@@ -65,29 +63,24 @@ function lockdown.policy(options)
     error("times is for a lockdown that starts on a condition; give when, or leave times out", 0)
   end
   local most = when and (options.times or math.huge) or 1
-  local periods, since, lifted = {}, nil, nil
-
-  local function enforce(sim, on)
-    for param, factor in pairs(factors) do scale(sim, param, factors, on and factor or nil) end
-    for _, layer in ipairs(layers) do close(sim, layer, on and 1 or -1) end
-    sim:record(name, on and 1 or 0)
-  end
+  local count, hold, since, lifted, keeps_record = 0, nil, nil, nil, false
 
   local start
   local function finish(sim)
     if since == sim.time and lifted == sim.time then
       error("when and lift hold at once, so the lockdown starts and ends for ever; keep their thresholds apart", 0)
     end
-    enforce(sim, false)
-    periods[#periods].stop, lifted = sim.time, sim.time
-    if #periods < most then sim:schedule { when = when, action = start } end
+    sim:release(hold)
+    note(sim, name, -1)
+    lifted = sim.time
+    if count < most then sim:schedule { when = when, action = start } end
   end
 
   local function await_lift(sim) sim:schedule { when = lift, action = finish } end
 
   function start(sim)
-    enforce(sim, true)
-    periods[#periods + 1], since = { start = sim.time, stop = math.huge }, sim.time
+    hold, count, since = sim:hold { scale = factors, close = layers }, count + 1, sim.time
+    note(sim, name, 1)
     if duration then
       sim:schedule { after = duration, action = lift and await_lift or finish }
     elseif lift then
@@ -95,23 +88,23 @@ function lockdown.policy(options)
     end
   end
 
+  local function open_record()
+    if not records[name] then records[name], keeps_record = { in_force = 0, count = 0, periods = {} }, true end
+    return keeps_record
+  end
+
   local function prepare(sim)
     -- Misspellings are refused even if the lockdown never comes.
-    for param in pairs(factors) do assert(sim.params[param]) end
+    for param in pairs(factors) do sim:unscaled(param) end
     for _, layer in ipairs(layers) do check_layer(sim, layer) end
-    sim:record(name, 0)
+    if open_record() then sim:record(name, 0) end
   end
 
   return {
     { at = 0, action = prepare },
     { when = when, at = options.at, action = start },
     { finish = function(sim)
-      local time = 0 -- up to the replicate's end, though a pending lift may have come later
-      for _, period in ipairs(periods) do
-        time = time + math.max(math.min(period.stop, sim.time) - period.start, 0)
-      end
-      sim:record(name .. "_count", #periods)
-      sim:record(name .. "_time", time)
+      if open_record() then total(sim, name) end
     end },
   }
 end

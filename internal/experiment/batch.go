@@ -55,6 +55,7 @@ func (j *Job) Keep(ctx context.Context, plan *Plan, result *engine.Result) (*run
 type finished struct{ result *engine.Result }
 
 func (f finished) Run(context.Context, int) (*engine.Result, error) { return f.result, nil }
+func (f finished) Time() float64                                    { return f.result.EndTime }
 func (finished) Close()                                             {}
 
 // tasks gives each plan its seed and its place in the job.

@@ -67,6 +67,8 @@ func (w testWorker) Run(ctx context.Context, replicate int) (*engine.Result, err
 	return w.runner.Run(ctx, replicate)
 }
 
+func (testWorker) Time() float64 { return 0 }
+
 func (testWorker) Close() {}
 
 func planOf(scenario engine.Scenario, replicates int, before func(replicate int) error) *Plan {

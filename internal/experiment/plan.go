@@ -33,5 +33,7 @@ type Plan struct {
 type Worker interface {
 	// Run returns a Result that shares no memory with later ones.
 	Run(ctx context.Context, replicate int) (*engine.Result, error)
+	// Time returns how far the running replicate has got. Any goroutine may call it.
+	Time() float64
 	Close()
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 
@@ -51,6 +52,9 @@ type schedule struct {
 	waiting []*task // those with results to write
 	weight  int
 	done    int
+	// overridden gathers the parameters that results have found to have no effect.
+	overridden []string
+	lanes      []lane // one for each worker
 
 	writing  sync.Mutex
 	write    func([]runlog.Progress) error
@@ -73,14 +77,14 @@ func (j *Job) simulate(ctx context.Context, tasks []*task, write func([]runlog.P
 	if min(j.options.Workers, total) > 1 {
 		raiseHeapFloor()
 	}
-	s := &schedule{undealt: tasks, write: write}
+	s := &schedule{undealt: tasks, write: write, lanes: make([]lane, min(j.options.Workers, total))}
 	workers, ctx := errgroup.WithContext(ctx)
 	var busy sync.WaitGroup
-	for range min(j.options.Workers, total) {
+	for i := range s.lanes {
 		busy.Add(1)
 		workers.Go(func() error {
 			defer busy.Done()
-			return s.work(ctx)
+			return s.work(ctx, &s.lanes[i])
 		})
 	}
 	idle := make(chan struct{})
@@ -90,10 +94,20 @@ func (j *Job) simulate(ctx context.Context, tasks []*task, write func([]runlog.P
 	}()
 	workers.Go(func() error { return s.attend(idle, j.newProgress(tasks[0].spec, total)) })
 	failure := workers.Wait()
+	slices.Sort(s.overridden)
+	for _, name := range s.overridden {
+		j.notef("%s", OverrideNote(name))
+	}
 	if err := s.flush(); !errors.Is(failure, err) {
 		return errors.Join(failure, err)
 	}
 	return failure
+}
+
+// OverrideNote tells the user of one of engine.Result.Overridden.
+func OverrideNote(param string) string {
+	return fmt.Sprintf("the parameter %q has no effect, since an attribute of that name overrides it for every agent; "+
+		"to set, sweep or scale it, rename the attribute, or give the rule a function that multiplies the two", param)
 }
 
 // attend writes the results of slow replicates, and shows progress, until the workers are idle.
@@ -108,16 +122,16 @@ func (s *schedule) attend(idle <-chan struct{}, bar *progress) error {
 		case <-ticker.C:
 		}
 		s.lock.Lock()
-		done := s.done
+		done, slowest := s.done, slowestOf(s.lanes)
 		s.lock.Unlock()
-		bar.show(done)
+		bar.show(done, slowest)
 		if err := s.flushUnlessWriting(); err != nil {
 			return err
 		}
 	}
 }
 
-func (s *schedule) work(ctx context.Context) (err error) {
+func (s *schedule) work(ctx context.Context, own *lane) (err error) {
 	var (
 		worker  Worker
 		current *task
@@ -130,7 +144,7 @@ func (s *schedule) work(ctx context.Context) (err error) {
 		}
 	}()
 	for ctx.Err() == nil {
-		task, replicate := s.deal()
+		task, replicate := s.deal(own)
 		if task == nil {
 			return nil
 		}
@@ -144,6 +158,9 @@ func (s *schedule) work(ctx context.Context) (err error) {
 				return task.blame(err)
 			}
 			worker, current = fresh, task
+			s.lock.Lock()
+			own.worker = worker
+			s.lock.Unlock()
 		}
 		result, err := worker.Run(ctx, replicate)
 		if err != nil {
@@ -157,7 +174,7 @@ func (s *schedule) work(ctx context.Context) (err error) {
 }
 
 // deal returns the next replicate to run, or a nil task.
-func (s *schedule) deal() (*task, int) {
+func (s *schedule) deal(own *lane) (*task, int) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	for ; len(s.undealt) > 0; s.undealt = s.undealt[1:] {
@@ -166,10 +183,12 @@ func (s *schedule) deal() (*task, int) {
 				if task.from.IsZero() {
 					task.from = time.Now()
 				}
+				own.task, own.replicate, own.lasted = task, task.dealt, 0
 				return task, task.dealt
 			}
 		}
 	}
+	*own = lane{}
 	return nil, 0
 }
 
@@ -181,6 +200,11 @@ func (s *schedule) deliver(task *task, result *engine.Result) error {
 	}
 	task.results, task.to = append(task.results, result), time.Now()
 	s.done++
+	for _, name := range result.Overridden {
+		if !slices.Contains(s.overridden, name) && task.spec.Kind != runlog.Live {
+			s.overridden = append(s.overridden, name)
+		}
+	}
 	s.weight += weight
 	weight = s.weight
 	s.lock.Unlock()

@@ -69,8 +69,21 @@ check.test("bad options are refused", function()
   check.fails('"beta"', follow, waves, lockdown { at = 99, scale = { bta = 0.5 } })
   check.fails('"school"', follow, waves, lockdown { at = 99, close = "school" })
   check.fails("keep their thresholds apart", follow, waves, lockdown { when = "I >= 5", lift = "I <= 6", scale = half })
-  check.fails("something else changed beta", follow, waves, lockdown { at = 1, duration = 2, scale = half },
-    { at = 2, action = function(sim) sim:set_param("beta", 1) end })
+  check.fails("would be scaled twice", follow, waves, lockdown { at = 1, duration = 2, scale = half },
+    { at = 2, action = function(sim) sim:set_param("beta", sim.params.beta / 2) end })
+end)
+
+check.test("a value that is set during a lockdown is scaled, and outlasts it", function()
+  local during = lockdown { at = 1, duration = 3, scale = half }
+  check.equal(follow(waves, during, { at = 2, action = function(sim) sim:set_param("beta", 6) end }), "8 4 3 3 6 6 6 6")
+  check.equal(follow(waves, during, { at = 2, action = function(sim) sim:set_param("beta", sim:unscaled("beta") / 4) end }),
+    "8 4 1 1 2 2 2 2")
+end)
+
+check.test("lockdowns of one name share their measures", function()
+  local _, result = follow(waves, lockdown { at = 1, duration = 2, scale = half }, lockdown { at = 2, duration = 2, scale = half })
+  check.equal(result.measures.lockdown_count.mean, 2)
+  check.equal(result.measures.lockdown_time.mean, 3)
 end)
 
 check.test("a lockdown's time ends with the replicate", function()

@@ -30,8 +30,8 @@ var onePolicy = func() *api.Type {
 // Policies is a policy or a list of them. Lists may nest, so that a function
 // can return several policies as one.
 var Policies = func() *api.Type {
-	const deepest = 4
-	t := onePolicy
+	const deepest = 32
+	t := onePolicy.Called(fmt.Sprintf("a policy, since lists of them nest at most %d deep; look for a list that holds itself", deepest))
 	for range deepest {
 		t = api.Either(onePolicy, api.ListOf(t).Named("Policy[]")).Called("a policy, such as { at = 2, action = f }, or a list of them")
 	}

@@ -32,9 +32,12 @@ func changeMethods() []api.Function {
 		}),
 		simMethod(api.Function{
 			Name: "set_param", Params: []api.Field{required("name", api.String, ""), required("value", api.Number, "")},
-			Help:    "Changes a parameter from now on. Delays that have been drawn stay as they are.",
-			Example: onGraph + `sim:set_param("beta", sim.params.beta / 2)`,
+			Help:    "Changes a parameter from now on. The holds that scale it then scale this value. Delays that have been drawn stay as they are.",
+			Example: onGraph + `sim:set_param("beta", sim:unscaled("beta") / 2)`,
 		}, func(c api.Call, r *Replicate) (lua.LValue, error) {
+			if err := r.checkNotRescaled(c, c.Arg(0).Text()); err != nil {
+				return nil, err
+			}
 			return nil, r.sim.SetParam(c.Arg(0).Text(), c.Arg(1).Number())
 		}),
 		simMethod(api.Function{

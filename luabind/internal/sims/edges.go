@@ -33,21 +33,21 @@ func edgeMethods() []api.Function {
 			Params: ends(
 				api.Field{Name: "weight", Type: api.NotNegative, Default: lua.LNumber(1), Help: "It multiplies the rates along the edge."},
 				optional("layer", api.String, "Its layer, on a graph that has layers.")),
-			Help:    "Joins two agents, in this replicate alone. It returns false if they were joined already.",
+			Help:    "Joins two agents, in this replicate alone. It returns false if they were joined already. The edge outlasts their timed contacts.",
 			Example: onGraph + "sim:add_edge(1, 10, { weight = 2 })",
 		}, edit(func(r *Replicate, from, to engine.Agent, options api.Value) (bool, error) {
 			return r.sim.AddEdge(from, to, options.Get("weight").Number(), options.Get("layer").Text())
 		})),
 		simMethod(api.Function{
 			Name: "remove_edge", Returns: "boolean", Params: ends(optional("layer", api.String, "Without it, every layer.")),
-			Help:    "Parts two agents, in this replicate alone. It returns false if they were not joined.",
+			Help:    "Parts two agents, in this replicate alone. It returns false if they were not joined. Their later timed contacts go too.",
 			Example: onGraph + "sim:remove_edge(2, 3)",
 		}, edit(func(r *Replicate, from, to engine.Agent, options api.Value) (bool, error) {
 			return r.sim.RemoveEdge(from, to, options.Get("layer").Text())
 		})),
 		simMethod(api.Function{
 			Name: "set_layer", Params: []api.Field{required("layer", api.String, ""), required("on", api.Boolean, "")},
-			Help: "Switches all the edges of a layer on or off.",
+			Help: "Switches all the edges of a layer on or off. One that a hold closes stays off until that is released.",
 			Example: `local sim = epi.start {
   model = epi.models.sir { beta = 0.5, gamma = 1 },
   space = epi.graph.layers { home = epi.graph.ring { n = 20 }, work = epi.graph.erdos_renyi { n = 20, mean_degree = 4 } },
@@ -81,7 +81,8 @@ func contactMethods() []api.Function {
 			Example: onGraph + `print(#sim:agent(3):sources("I"))`,
 		}, listContacts((*engine.Sim).Sources)),
 		agentMethod(api.Function{
-			Name: "edges", Returns: "{ agent: Agent, weight: number, layer: string?, incoming: boolean }[]",
+			Name: "edges", Params: api.Options(optional("held", api.Boolean, "Lists too the edges that are out of use while either end is isolated.")),
+			Returns: "{ agent: Agent, weight: number, layer: string?, incoming: boolean }[]",
 			Help:    "Lists the edges of this agent, those of layers that are switched off too. Only on a directed graph are any incoming.",
 			Example: onGraph + "for _, edge in ipairs(sim:agent(1):edges()) do print(edge.agent, edge.weight) end",
 		}, listEdges),
@@ -108,6 +109,11 @@ func listContacts(list func(*engine.Sim, engine.Agent) ([]engine.Contact, error)
 
 func listEdges(c api.Call, r *Replicate, id engine.Agent) (lua.LValue, error) {
 	contacts, err := r.sim.Edges(id)
+	if err == nil && c.Option("held").Bool() {
+		var held []engine.Contact
+		held, err = r.sim.HeldEdges(id)
+		contacts = append(contacts, held...)
+	}
 	if err == nil {
 		err = checkRoom(len(contacts))
 	}

@@ -145,11 +145,14 @@ func braces(names []string, value func(string) lua.LValue) string {
 // paramsClass is that of a rate function's p.
 var paramsClass = api.NewClass("Params", "the parameters, which are read by name, as in p.beta", "", api.Behaviour[*Replicate]{
 	String: showParams,
-	Index: func(_ api.Call, r *Replicate, key lua.LValue) (lua.LValue, error) {
+	Index: func(c api.Call, r *Replicate, key lua.LValue) (lua.LValue, error) {
 		if r.sim == nil {
 			return nil, errForeign
 		}
 		x, err := r.sim.Param(key.String())
+		if r.view == nil {
+			r.noteRead(c, key.String(), x)
+		}
 		return lua.LNumber(x), err
 	},
 	Assign: func(_ api.Call, _ *Replicate, key, _ lua.LValue) error {

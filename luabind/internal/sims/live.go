@@ -19,6 +19,8 @@ type live struct {
 	plan    *experiment.Plan
 	mirror  *lua51.Mirror // from the script
 	entered bool          // the script is calling one of its methods
+	// overridden lists the parameters that have had their note.
+	overridden []string
 }
 
 // Start returns a replicate, paused at time 0, as a Sim object. It takes the
@@ -90,12 +92,19 @@ func (r *Replicate) ran(err error) (lua.LValue, error) {
 	if err == nil {
 		err = r.checkUnchanged()
 	}
+	for _, name := range r.sim.Overridden() {
+		if !slices.Contains(r.live.overridden, name) {
+			r.live.overridden = append(r.live.overridden, name)
+			r.host.Notef("%s", experiment.OverrideNote(name))
+		}
+	}
+	clear(r.scaledReads)
 	return r.object, Locate(err)
 }
 
 func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 	f := newReplicate(r.binder)
-	f.sim, f.number, f.live, f.missedAttr = r.sim.Fork(), r.number, &live{plan: r.live.plan}, r.missedAttr
+	f.sim, f.number, f.live, f.missedAttr = r.sim.Fork(), r.number, &live{plan: r.live.plan, overridden: slices.Clone(r.live.overridden)}, r.missedAttr
 	if seed := c.Option("seed"); seed.Given() {
 		f.sim.Reseed(uint64(seed.Number()))
 	}

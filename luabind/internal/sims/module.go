@@ -13,7 +13,7 @@ import (
 func Module() api.Module {
 	return api.Module{
 		Functions: slices.Concat(
-			queryMethods(), changeMethods(), edgeMethods(), placeMethods(), gridMethods(), liveMethods(), agentMethods(), agentGridMethods()),
+			queryMethods(), changeMethods(), holdMethods(), edgeMethods(), placeMethods(), gridMethods(), liveMethods(), agentMethods(), agentGridMethods()),
 		Properties: slices.Concat(simProperties(), agentProperties()),
 	}
 }

@@ -31,6 +31,8 @@ type Replicate struct {
 	inPolicy    bool
 	readTime    bool
 	spaceRandom *rand.Rand
+	// scaledReads holds where the running action, or the script, read scaled parameters.
+	scaledReads map[string]string
 	tabulation
 }
 
@@ -128,6 +130,9 @@ func (r *Replicate) act(slot int, args ...lua.LValue) (lua.LValue, error) {
 		if r.unchecked = false; r.exposedChanged() {
 			return lua.LNil, errSideEffect
 		}
+	}
+	if r.acting == 0 && len(r.scaledReads) > 0 {
+		clear(r.scaledReads)
 	}
 	r.acting++
 	returned, err := r.host.Call1(r.functions[slot], args...)

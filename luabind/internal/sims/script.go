@@ -114,6 +114,8 @@ func (w *worker) Run(ctx context.Context, replicate int) (*engine.Result, error)
 	return result, Locate(err)
 }
 
+func (w *worker) Time() float64 { return w.runner.Time() }
+
 func (w *worker) Close() {
 	if w.host != nil {
 		w.host.Close()

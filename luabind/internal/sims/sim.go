@@ -64,7 +64,7 @@ func simProperties() []api.Property {
 				return lua.LFalse
 			}),
 		property("states", "string[]", "The model's states.", func(c api.Call, r *Replicate) lua.LValue { return api.NewList(c.L, r.sim.States(), api.Text) }),
-		property("params", "table<string, number>", "The parameters' present values, to be read by name: sim.params.beta.",
+		property("params", "table<string, number>", "The parameters' present values, the holds' factors included, to be read by name: sim.params.beta.",
 			func(_ api.Call, r *Replicate) lua.LValue { return r.params }),
 		property("graph", "Graph?", "The graph of agents or of places, as it was at the start. A grid has none.", simGraph),
 	}
