@@ -46,8 +46,15 @@ func (c *crowdAttempts) reset(rules int) {
 	}
 }
 
-// beginCrowdAttempts reports false for a function that draws, whose law is unknown.
+// smallestCrowd is the size below which an entry for each edge is quicker. Tests lower it.
+var smallestCrowd = 200
+
+// beginCrowdAttempts reports false for a small crowd, and for a function that
+// draws, whose law is unknown.
 func (s *Sim) beginCrowdAttempts(r *rule, source entered, leaves float64) bool {
+	if len(s.census.State) < smallestCrowd {
+		return false
+	}
 	d, streams := &s.delays, s.attemptStreams(r, source.slot).Split(math.MaxUint64)
 	d.sources[r.id] = pages.Grow(d.sources[r.id], len(s.census.State))
 	d.sources[r.id][source.slot] = crowdSource{

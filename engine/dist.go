@@ -6,7 +6,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -19,11 +18,6 @@ type Dist struct {
 	mean, least float64
 	draw        func(*rand.Rand) float64
 	law         law // nil for a fixed value
-}
-
-type law interface {
-	CDF(x float64) float64
-	Quantile(p float64) float64
 }
 
 // Draw returns one value.
@@ -53,7 +47,7 @@ func Gamma(shape, rate float64) (Dist, error) {
 	if shape >= 1 {
 		draw = quickGamma(shape, rate)
 	}
-	return Dist{fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape / rate, 0, draw, distuv.Gamma{Alpha: shape, Beta: rate}},
+	return Dist{fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape / rate, 0, draw, gammaLaw{distuv.Gamma{Alpha: shape, Beta: rate}}},
 		errors.Join(positive("shape", shape), positive("rate", rate))
 }
 
@@ -121,21 +115,4 @@ func Empirical(values, weights []float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return given.Quantile(r.Float64()) }
 	return Dist{fmt.Sprintf("empirical(%d values)", len(values)), stat.Mean(values, weights), sorted.values[0], draw, sorted},
 		positive("the sum of the weights", given.total())
-}
-
-// empiricalLaw is some values with the running sums of their weights. To be a law, and
-// not only to be drawn from, it needs them in order.
-type empiricalLaw struct{ values, sums []float64 }
-
-func (l empiricalLaw) total() float64 { return l.sums[len(l.sums)-1] }
-
-func (l empiricalLaw) Quantile(p float64) float64 {
-	return l.values[sort.Search(len(l.sums)-1, func(i int) bool { return l.sums[i] > p*l.total() })]
-}
-
-func (l empiricalLaw) CDF(x float64) float64 {
-	if n := sort.Search(len(l.values), func(i int) bool { return l.values[i] > x }); n > 0 {
-		return l.sums[n-1] / l.total()
-	}
-	return 0
 }

@@ -73,7 +73,7 @@ check.test("a hold that is refused changes nothing", function()
   local model = epi.model { states = { "S", "I" }, step = 1, params = { q = 0.5 }, rules = { { "S -> I", prob = "q" } } }
   local sim = epi.start { model = model, space = layered }
   check.fails("as it is scaled", sim.hold, sim, { scale = { q = 3 }, close = "a", isolate = 1 })
-  check.fails('"a"', sim.hold, sim, { scale = { q = 0 }, close = "b" })
+  check.fails('unknown layer "b"', sim.hold, sim, { scale = { q = 0 }, close = "b" })
   check.equal(("%g %d"):format(sim.params.q, sim:agent(1).degree), "0.5 1")
 end)
 

@@ -1,0 +1,62 @@
+package engine
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// law is what it takes to draw a sample in order.
+type law interface {
+	CDF(x float64) float64
+	Quantile(p float64) float64
+}
+
+type gammaLaw struct{ distuv.Gamma }
+
+// Quantile is many times faster than gonum's. It is Newton's method on log CDF
+// against log x, which is concave, from Wilson and Hilferty's (1931) guess.
+func (l gammaLaw) Quantile(p float64) float64 {
+	shape := l.Alpha
+	if p <= 0 || p >= 1 {
+		return l.Gamma.Quantile(p)
+	}
+	logGamma, _ := math.Lgamma(shape)
+	logP := math.Log(p)
+	least := (logP + logGamma + math.Log(shape)) / shape
+	logX := least
+	if root := 1 - 1/(9*shape) + mathext.NormalQuantile(p)/(3*math.Sqrt(shape)); root > 0 {
+		logX = max(least, math.Log(shape*root*root*root))
+	}
+	for range 100 {
+		x := math.Exp(logX)
+		below := mathext.GammaIncReg(shape, x)
+		if x < 1e-16 || below == 0 {
+			break
+		}
+		step := (logP - math.Log(below)) * below / math.Exp(shape*logX-x-logGamma)
+		if logX = max(logX+step, least); math.Abs(step) < 1e-8 {
+			break
+		}
+	}
+	return math.Exp(logX) / l.Beta
+}
+
+// empiricalLaw is some values with the running sums of their weights. To be a law, and
+// not only to be drawn from, it needs them in order.
+type empiricalLaw struct{ values, sums []float64 }
+
+func (l empiricalLaw) total() float64 { return l.sums[len(l.sums)-1] }
+
+func (l empiricalLaw) Quantile(p float64) float64 {
+	return l.values[sort.Search(len(l.sums)-1, func(i int) bool { return l.sums[i] > p*l.total() })]
+}
+
+func (l empiricalLaw) CDF(x float64) float64 {
+	if n := sort.Search(len(l.values), func(i int) bool { return l.values[i] > x }); n > 0 {
+		return l.sums[n-1] / l.total()
+	}
+	return 0
+}
