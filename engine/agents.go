@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/attrs"
+	"epish/internal/memory"
 	"epish/internal/rng"
 	"epish/internal/spell"
 )
@@ -59,7 +60,7 @@ func (s *Sim) slotOf(a Agent) (int32, error) {
 }
 
 func (s *Sim) agentsIn(slots []int32) []Agent {
-	agents := make([]Agent, len(slots))
+	agents := memory.Make[Agent](len(slots))
 	for i, slot := range slots {
 		agents[i] = s.agentIn(slot)
 	}
@@ -103,7 +104,7 @@ func (s *Sim) members(state int) []int32 {
 	if state != anyState {
 		return s.census.Members(uint8(state), nil)
 	}
-	slots := make([]int32, 0, s.census.Living())
+	slots := memory.Make[int32](s.census.Living())[:0]
 	for slot, state := range s.census.State {
 		if state != gone {
 			slots = append(slots, int32(slot))

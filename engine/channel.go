@@ -211,6 +211,7 @@ func (c *channel) familyKeyed(key string) int32 {
 	if !ok {
 		id = int32(len(c.families))
 		c.byKey[key], c.families = id, append(c.families, family{key: key})
+		c.sim.checkMemoryAfter(1)
 	}
 	return id
 }

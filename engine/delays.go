@@ -9,6 +9,7 @@ import (
 	"epish/engine/internal/calendar"
 	"epish/engine/internal/links"
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 	"epish/internal/rng"
 	"epish/internal/ticks"
 )
@@ -86,7 +87,7 @@ func (s *Sim) restartDelays(slot int32, state uint8) {
 		s.resumeCrowdAttempts(state)
 	}
 	if state != gone && (s.program.stays[state] != nil || s.program.attempts[state] != nil) {
-		d.entered = append(d.entered, entered{slot, stamp})
+		d.entered = memory.Append(d.entered, entered{slot, stamp})
 	}
 }
 
@@ -103,6 +104,7 @@ func (s *Sim) drawDelays() {
 		d.stays[e.slot].stamp = e.stamp
 		state := s.census.State[e.slot]
 		leaves := s.drawStay(e, state)
+		s.checkMemoryAfter(1)
 		for _, r := range s.program.attempts[state] {
 			if s.kind == completeSpace && s.beginCrowdAttempts(r, e, leaves) {
 				continue

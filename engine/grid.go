@@ -8,6 +8,7 @@ import (
 
 	"epish/engine/internal/lattice"
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // grid is the space of a Grid.
@@ -80,7 +81,7 @@ func (s *Sim) enterGrid(spec Grid, g *grid) error {
 		return err
 	}
 	if g == nil || g.spec.Min != spec.Min || g.spec.Max != spec.Max || g.Wrap != spec.Wrap || !slices.Equal(g.spec.Obstacles, spec.Obstacles) {
-		g = &grid{Lattice: lattice.New(width, height, spec.Wrap), spec: spec, occupant: make([]int32, width*height)}
+		g = &grid{Lattice: lattice.New(width, height, spec.Wrap), spec: spec, occupant: memory.Make[int32](width * height)}
 		for _, obstacle := range spec.Obstacles {
 			cell, err := g.find(obstacle, false)
 			if err != nil {
@@ -111,7 +112,7 @@ func (s *Sim) placeOnGrid(spec Grid) error {
 		}
 		s.grid.occupy(int32(slot), cell)
 	}
-	rest := make([]int32, spec.Agents-len(spec.Start))
+	rest := memory.Make[int32](spec.Agents - len(spec.Start))
 	for i := range rest {
 		j := s.placement.IntN(i + 1)
 		rest[i] = rest[j]

@@ -60,13 +60,13 @@ func (s *Sim) checkProgress(limit float64) {
 	}
 }
 
-// checkMemoryAfter ends a replicate that is about to outgrow the memory. It is
+// checkMemoryAfter panics, as memory.Make does, before the memory runs out. It is
 // told of the items that may have been stored, so as to look only now and then.
 func (s *Sim) checkMemoryAfter(items int) {
 	if s.unchecked += items; s.unchecked < 1<<16 {
 		return
 	}
 	if s.unchecked = 0; !s.growth.CanGoOn() {
-		s.fail("", &memory.Error{What: "the replicate", Remedy: "end it sooner, record less, or use fewer agents or workers"})
+		panic(&memory.Error{What: "the replicate", Remedy: "end it sooner, record less, or use fewer agents or workers"})
 	}
 }

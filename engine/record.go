@@ -180,7 +180,7 @@ func (s *Sim) Record(name string, value float64) error {
 	}
 	s.recorder.measures = append(s.recorder.measures, Measure{s.now, name, value})
 	s.checkMemoryAfter(1)
-	return s.err
+	return nil
 }
 
 // Result returns what the replicate has done so far.

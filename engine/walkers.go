@@ -8,6 +8,7 @@ import (
 	"epish/engine/internal/attrs"
 	"epish/engine/internal/csr"
 	"epish/engine/internal/rooms"
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -41,6 +42,10 @@ func (s *Sim) enterPlaces(p Places, w *walkers) error {
 	s.kind, s.data, s.places = placesSpace, dataOf(p.Graph), p.Graph
 	s.placeAttrs = attrs.Shared(s.data.Attrs)
 	if w == nil {
+		const bytesEach = 32
+		if err := memory.Require(bytesEach*float64(p.Agents), fmt.Sprintf("%d walkers", p.Agents), "use fewer, or fewer workers"); err != nil {
+			return err
+		}
 		w = &walkers{closed: map[int32]bool{}}
 	}
 	if w.data != s.data {

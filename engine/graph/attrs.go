@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // Attrs returns the names of the nodes' attributes.
@@ -60,7 +61,7 @@ func (g *Graph) WithTexts(attr string, values []string) (*Graph, error) {
 	if err := g.checkAttr(attr, len(values)); err != nil {
 		return nil, err
 	}
-	column := csr.Column{Name: attr, Codes: make([]int32, len(values))}
+	column := csr.Column{Name: attr, Codes: memory.Make[int32](len(values))}
 	codes := map[string]int32{"": -1}
 	for node, value := range values {
 		code, known := codes[value]
@@ -92,7 +93,7 @@ func (g *Graph) with(column csr.Column) *Graph {
 
 // withGroups numbers runs of nodes from 1, in an attribute.
 func (g *Graph) withGroups(attr string, sizes []int) *Graph {
-	groups := make([]float64, 0, g.Nodes())
+	groups := memory.Make[float64](g.Nodes())[:0]
 	for group, size := range sizes {
 		for range size {
 			groups = append(groups, float64(group+1))

@@ -185,3 +185,11 @@ func TestBadEdgesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestARecordingInDecimalsKeepsItsTimes(t *testing.T) {
+	g := built((&graph.Builder{Timed: true}).FromEdges(2, graph.Edge{From: 0, To: 1, Start: 1000.1, End: 1000.4}))
+	moved := built(built(g.Repeated(0.3)).Retimed(1000, 0.1))
+	if got, _ := moved.Recording(); got != (graph.Recording{Records: 1, Start: 1, End: 4, Period: 3}) {
+		t.Errorf("the recording is %+v", got)
+	}
+}

@@ -2,6 +2,8 @@ package graph
 
 import (
 	"fmt"
+
+	"epish/internal/memory"
 )
 
 func checkNodes(what string, n, least int) error {
@@ -15,7 +17,7 @@ func checkEdges(edges float64) error {
 	if edges > MaxEdges {
 		return fmt.Errorf("the graph would have about %.3g edges, and the limit is %d; make it smaller or sparser", edges, MaxEdges)
 	}
-	return nil
+	return memory.Require(8*edges, "the graph", "make it smaller or sparser")
 }
 
 func checkRange(what string, x, low, high float64) error {

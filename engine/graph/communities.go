@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -20,9 +21,9 @@ func (g *Graph) Communities(ctx context.Context, resolution float64, r *rand.Ran
 	}
 	n := g.Nodes()
 	if g.data().Complete {
-		return make([]int32, n), 1 - resolution, nil
+		return memory.Make[int32](n), 1 - resolution, nil
 	}
-	l := level{rows: g.plain(true), strength: make([]float64, n), resolution: resolution}
+	l := level{rows: g.plain(true), strength: memory.Make[float64](n), resolution: resolution}
 	for u := range n {
 		for e := l.rows.Offsets[u]; e < l.rows.Offsets[u+1]; e++ {
 			l.strength[u] += l.rows.Weight(e)
@@ -59,9 +60,9 @@ type level struct {
 func (l *level) divide(ctx context.Context, source *rng.Source) ([]int32, error) {
 	n := len(l.strength)
 	part, partStrength := upTo(n), slices.Clone(l.strength)
-	queue, queued := upTo(n), slices.Repeat([]bool{true}, n)
+	queue, queued := upTo(n), memory.Repeat(true, n)
 	shuffle(queue, source)
-	weightTo := make([]float64, n)
+	weightTo := memory.Make[float64](n)
 	for ; len(queue) > 0; queue = queue[1:] {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -94,7 +95,7 @@ func (l *level) divide(ctx context.Context, source *rng.Source) ([]int32, error)
 // contract makes each part one node.
 func (l *level) contract(part []int32, parts int) {
 	var between edgeList
-	strength := make([]float64, parts)
+	strength := memory.Make[float64](parts)
 	for u, p := range part {
 		strength[p] += l.strength[u]
 		for e := l.rows.Offsets[u]; e < l.rows.Offsets[u+1]; e++ {

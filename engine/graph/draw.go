@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -15,7 +16,7 @@ func newSource(r *rand.Rand) *rng.Source {
 
 // upTo lists the nodes 0 to n-1.
 func upTo(n int) []int32 {
-	nodes := make([]int32, n)
+	nodes := memory.Make[int32](n)
 	for u := range nodes {
 		nodes[u] = int32(u)
 	}

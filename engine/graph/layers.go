@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 	"epish/internal/spell"
 )
 
@@ -53,7 +54,7 @@ func (b *Builder) addLayer(name string, layer *Graph) (err error) {
 	if _, err := b.layer(name); err != nil {
 		return err
 	}
-	nodes := make([]int, layer.Nodes())
+	nodes := memory.Make[int](layer.Nodes())
 	for u := range nodes {
 		if nodes[u], err = b.Node(layer.Name(u)); err != nil {
 			return err
@@ -81,7 +82,7 @@ func (g *Graph) withAttrsOf(names []string, layers []*Graph) *Graph {
 		if len(layer.data().Attrs) == 0 {
 			continue
 		}
-		from := slices.Repeat([]int32{-1}, g.Nodes())
+		from := memory.Repeat[int32](-1, g.Nodes())
 		for u := range layer.Nodes() {
 			node, _ := g.Lookup(layer.Name(u))
 			from[node] = int32(u)
@@ -113,7 +114,7 @@ func pick[T any](values []T, from []int32, none T) []T {
 	if values == nil {
 		return nil
 	}
-	picked := slices.Repeat([]T{none}, len(from))
+	picked := memory.Repeat(none, len(from))
 	for i, at := range from {
 		if at >= 0 {
 			picked[i] = values[at]

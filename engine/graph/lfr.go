@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -38,7 +39,7 @@ func (l LFR) Build(r *rand.Rand) (g *Graph, mixing float64, err error) {
 	if err != nil {
 		return nil, 0, err
 	}
-	degrees, inside := make([]int, l.Nodes), make([]int, l.Nodes)
+	degrees, inside := memory.Make[int](l.Nodes), memory.Make[int](l.Nodes)
 	for u := range degrees {
 		degrees[u] = degreeLaw.draw(source)
 		inside[u] = roundAtRandom((1-l.Mixing)*float64(degrees[u]), source)
@@ -46,7 +47,7 @@ func (l LFR) Build(r *rand.Rand) (g *Graph, mixing float64, err error) {
 	members := assign(inside, sizes, source)
 
 	w := newWiring(degrees, source)
-	community := make([]float64, l.Nodes)
+	community := memory.Make[float64](l.Nodes)
 	var edges []int32
 	for c, nodes := range members {
 		for _, u := range nodes {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // The measures here work on the rows as they are stored. gonum's need a map for
@@ -16,7 +17,7 @@ func (g *Graph) Components(strong bool) (component []int32, sizes []int) {
 	d := g.data()
 	switch {
 	case d.Complete:
-		return make([]int32, d.Nodes), []int{d.Nodes}
+		return memory.Make[int32](d.Nodes), []int{d.Nodes}
 	case !d.Directed:
 		return bySize(flood(upTo(d.Nodes), &d.Out))
 	case strong:
@@ -27,7 +28,7 @@ func (g *Graph) Components(strong bool) (component []int32, sizes []int) {
 
 // flood labels each node with the first root that reaches it.
 func flood(roots []int32, ways ...*csr.Rows) []int32 {
-	label := slices.Repeat([]int32{-1}, len(roots))
+	label := memory.Repeat[int32](-1, len(roots))
 	var stack []int32
 	for _, root := range roots {
 		if label[root] >= 0 {
@@ -52,7 +53,7 @@ func flood(roots []int32, ways ...*csr.Rows) []int32 {
 // lastFinishedFirst is the reverse of a depth-first search's finishing order.
 func lastFinishedFirst(rows *csr.Rows) []int32 {
 	nodes := len(rows.Offsets) - 1
-	next, seen := slices.Clone(rows.Offsets), make([]bool, nodes)
+	next, seen := slices.Clone(rows.Offsets), memory.Make[bool](nodes)
 	var order, path []int32
 	for root := range nodes {
 		if !seen[root] {
@@ -76,7 +77,7 @@ func lastFinishedFirst(rows *csr.Rows) []int32 {
 
 // renumber numbers labels, which are nodes, in order of appearance, and counts each.
 func renumber(label []int32) (sizes []int) {
-	number := make([]int32, len(label))
+	number := memory.Make[int32](len(label))
 	for u, old := range label {
 		if number[old] == 0 {
 			sizes = append(sizes, 0)
@@ -104,7 +105,7 @@ func bySize(label []int32) ([]int32, []int) {
 func (g *Graph) Clustering(ctx context.Context) (local []float64, transitivity float64, err error) {
 	if g.data().Complete {
 		share := float64(min(g.Nodes()/3, 1))
-		return slices.Repeat([]float64{share}, g.Nodes()), share, nil
+		return memory.Repeat(share, g.Nodes()), share, nil
 	}
 	rows := g.plain(false)
 	if local, err = triangles(ctx, &rows); err != nil {
@@ -124,7 +125,7 @@ func (g *Graph) Clustering(ctx context.Context) (local []float64, transitivity f
 // degrees keeps hubs cheap (Chiba and Nishizeki, 1985).
 func triangles(ctx context.Context, rows *csr.Rows) ([]float64, error) {
 	nodes := len(rows.Offsets) - 1
-	up := csr.Rows{Offsets: make([]uint32, nodes+1), Targets: make([]int32, 0, len(rows.Targets)/2)}
+	up := csr.Rows{Offsets: memory.Make[uint32](nodes + 1), Targets: memory.Make[int32](len(rows.Targets) / 2)[:0]}
 	for u := range nodes {
 		for _, v := range rows.Row(u) {
 			if rise := len(rows.Row(int(v))) - len(rows.Row(u)); rise > 0 || rise == 0 && int(v) > u {
@@ -133,7 +134,7 @@ func triangles(ctx context.Context, rows *csr.Rows) ([]float64, error) {
 		}
 		up.Offsets[u+1] = uint32(len(up.Targets))
 	}
-	counts, above := make([]float64, nodes), slices.Repeat([]int32{-1}, nodes)
+	counts, above := memory.Make[float64](nodes), memory.Repeat[int32](-1, nodes)
 	for u := range nodes {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -159,16 +160,16 @@ func triangles(ctx context.Context, rows *csr.Rows) ([]float64, error) {
 func (g *Graph) Cores() []int32 {
 	n := g.Nodes()
 	if g.data().Complete {
-		return slices.Repeat([]int32{int32(n - 1)}, n)
+		return memory.Repeat(int32(n-1), n)
 	}
 	// Batagelj and Zaveršnik (2003): peel nodes in order of their remaining degree.
 	rows := g.plain(false)
-	core, starts := make([]int32, n), make([]uint32, n+2)
+	core, starts := memory.Make[int32](n), memory.Make[uint32](n+2)
 	for u := range n {
 		core[u] = int32(len(rows.Row(u)))
 		starts[core[u]+2]++
 	}
-	order, place, cursors := make([]int32, n), make([]uint32, n), startsOf(starts)
+	order, place, cursors := memory.Make[int32](n), memory.Make[uint32](n), startsOf(starts)
 	for u, degree := range core {
 		order[cursors[degree]], place[u] = int32(u), cursors[degree]
 		cursors[degree]++

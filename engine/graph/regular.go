@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // Complete joins every pair of n nodes. It stores no edges.
@@ -113,7 +114,7 @@ func Households(sizes []int, r *rand.Rand) (*Graph, error) {
 	if r != nil {
 		shuffle(order, newSource(r))
 	}
-	household := make([]float64, n)
+	household := memory.Make[float64](n)
 	g := fromPairs(n, func(yield func(int, int) bool) {
 		rest := order
 		for i, size := range sizes {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // WattsStrogatz starts from Ring(n, degree) and, with probability p, moves the
@@ -17,12 +18,12 @@ func WattsStrogatz(n, degree int, p float64, r *rand.Rand) (*Graph, error) {
 		return nil, err
 	}
 	half, source := degree/2, newSource(r)
-	far := make([]int32, n*half)
+	far := memory.Make[int32](n * half)
 	for i := range far {
 		far[i] = int32((i/half + i%half + 1) % n)
 	}
 	owns := func(u, v int) bool { return slices.Contains(far[u*half:][:half], int32(v)) }
-	degrees := slices.Repeat([]int32{int32(degree)}, n)
+	degrees := memory.Repeat(int32(degree), n)
 	for lap := range half {
 		for u := range n {
 			if source.Float64() >= p || int(degrees[u]) == n-1 {
@@ -55,7 +56,7 @@ func RandomGeometric(n int, radius float64, wrap bool, r *rand.Rand) (*Graph, er
 		return nil, err
 	}
 	source := newSource(r)
-	x, y := make([]float64, n), make([]float64, n)
+	x, y := memory.Make[float64](n), memory.Make[float64](n)
 	for u := range n {
 		x[u], y[u] = source.Float64(), source.Float64()
 	}
@@ -99,11 +100,11 @@ func newCells(x, y []float64, radius float64) *cells {
 		side = 1 // a cell would be adjacent to another on both sides
 	}
 	cellOf := func(u int) int { return int(y[u]*float64(side))*side + int(x[u]*float64(side)) }
-	counts := make([]uint32, side*side+2)
+	counts := memory.Make[uint32](side*side + 2)
 	for u := range x {
 		counts[cellOf(u)+2]++
 	}
-	c := &cells{side, counts, make([]point, len(x))}
+	c := &cells{side, counts, memory.Make[point](len(x))}
 	cursors := startsOf(counts)
 	for u := range x {
 		c.points[cursors[cellOf(u)]] = point{x[u], y[u], u}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // SpectralRadius returns the largest eigenvalue of the matrix of weights, to
@@ -33,7 +34,7 @@ func (g *Graph) SpectralRadius(ctx context.Context) (float64, error) {
 func lanczos(ctx context.Context, rows *csr.Rows) (float64, error) {
 	const tolerance = 1e-8
 	n := len(rows.Offsets) - 1
-	vector, previous := slices.Repeat([]float64{1 / math.Sqrt(float64(n))}, n), make([]float64, n)
+	vector, previous := memory.Repeat(1/math.Sqrt(float64(n)), n), memory.Make[float64](n)
 	var diagonal, beside []float64
 	var norm, estimate float64
 	for check := 16; ctx.Err() == nil; {
@@ -73,7 +74,7 @@ func (g *Graph) directedRadius(ctx context.Context) (float64, error) {
 			members[c] = append(members[c], int32(u))
 		}
 	}
-	vector := make([]float64, g.Nodes())
+	vector := memory.Make[float64](g.Nodes())
 	var radius float64
 	for _, nodes := range members {
 		if nodes == nil {
@@ -100,7 +101,7 @@ func powerIteration(ctx context.Context, rows *csr.Rows, nodes []int32, vector [
 			vector[u] = 0
 		}
 	}()
-	product := make([]float64, len(nodes))
+	product := memory.Make[float64](len(nodes))
 	for range mostRounds {
 		if err := ctx.Err(); err != nil {
 			return 0, err

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -23,7 +24,7 @@ func Configuration(degrees []int, r *rand.Rand) (*Graph, error) {
 	if err := cmp.Or(checkNodes("the number of nodes", len(degrees), 1), checkEdges(total/2)); err != nil {
 		return nil, err
 	}
-	stubs := appendStubs(make([]int32, 0, int(total)), upTo(len(degrees)), degrees)
+	stubs := appendStubs(memory.Make[int32](int(total))[:0], upTo(len(degrees)), degrees)
 	shuffle(stubs, newSource(r))
 	return fromPairs(len(degrees), listed(stubs)), nil
 }
@@ -50,10 +51,10 @@ func RandomRegular(n, degree int, r *rand.Rand) (*Graph, error) {
 	}
 	// Switching needs room, so a dense graph is made from its sparse complement.
 	sparse := min(degree, n-1-degree)
-	degrees, source := slices.Repeat([]int{sparse}, n), newSource(r)
+	degrees, source := memory.Repeat(sparse, n), newSource(r)
 	for {
 		w := newWiring(degrees, source)
-		placed, left := w.join(appendStubs(make([]int32, 0, n*sparse), upTo(n), degrees), func(u, v int32) bool { return u != v })
+		placed, left := w.join(appendStubs(memory.Make[int32](n * sparse)[:0], upTo(n), degrees), func(u, v int32) bool { return u != v })
 		switch {
 		case len(left) > 0:
 		case sparse == degree:
@@ -86,12 +87,12 @@ type wiring struct {
 }
 
 func newWiring(degrees []int, source *rng.Source) *wiring {
-	w := &wiring{make([][]int32, len(degrees)), source}
+	w := &wiring{memory.Make[[]int32](len(degrees)), source}
 	total := 0
 	for _, degree := range degrees {
 		total += degree
 	}
-	room := make([]int32, total)
+	room := memory.Make[int32](total)
 	for u, degree := range degrees {
 		w.neighbours[u], room = room[:0:degree], room[degree:]
 	}

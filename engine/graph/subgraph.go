@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 )
 
 // Subgraph returns the nodes that keep accepts, with their names and attributes
@@ -40,11 +41,11 @@ func (g *Graph) restrict(nodes []int32, inLayer func(uint8) bool) *Graph {
 	if from.Complete {
 		return c
 	}
-	rank := slices.Repeat([]int32{-1}, from.Nodes)
+	rank := memory.Repeat[int32](-1, from.Nodes)
 	for i, node := range nodes {
 		rank[node] = int32(i)
 	}
-	offsets := make([]uint32, len(nodes)+1)
+	offsets := memory.Make[uint32](len(nodes) + 1)
 	var entries []int32
 	for i, u := range nodes {
 		for e := from.Out.Offsets[u]; e < from.Out.Offsets[u+1]; e++ {
@@ -100,7 +101,7 @@ func (g *Graph) plain(weighted bool) csr.Rows {
 	case !weighted:
 		out.Weights, in.Weights = nil, nil
 	case out.Weights == nil:
-		out.Weights = slices.Repeat([]float64{1}, len(out.Targets))
+		out.Weights = memory.Repeat[float64](1, len(out.Targets))
 		in.Weights = out.Weights
 	}
 	return union(&out, &in, Sum)

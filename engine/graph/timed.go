@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
+	"epish/internal/ticks"
 )
 
 type span struct{ start, end float64 }
@@ -25,7 +27,7 @@ type contact struct {
 }
 
 func (b *Builder) buildTimeline(d *csr.Data) {
-	records := make([]contact, b.edges.size)
+	records := memory.Make[contact](b.edges.size)
 	for i := range records {
 		p := b.edges.at(i)
 		if !b.Directed && p.from > p.to {
@@ -39,7 +41,7 @@ func (b *Builder) buildTimeline(d *csr.Data) {
 			records[i].layer = b.edges.layers[i]
 		}
 	}
-	b.spans, b.edges.weights = nil, slices.Repeat([]float64{1}, len(records))
+	b.spans, b.edges.weights = nil, memory.Repeat[float64](1, len(records))
 	d.Out = b.edges.bothWaysUnless(b.Directed, d.Nodes)
 	d.Timeline = &csr.Timeline{Changes: changesOf(records), Records: d.Out.Weights}
 	d.Out.Weights = nil
@@ -62,7 +64,7 @@ func changesOf(records []contact) []csr.Change {
 		}
 		return cmp.Compare(a.start, b.start)
 	})
-	joined := make([]contact, 0, len(records))
+	joined := memory.Make[contact](len(records))[:0]
 	for len(records) > 0 {
 		n := 1
 		for n < len(records) && records[n].link == records[0].link {
@@ -70,7 +72,7 @@ func changesOf(records []contact) []csr.Change {
 		}
 		joined, records = appendJoined(joined, records[:n]), records[n:]
 	}
-	changes := make([]csr.Change, 0, 2*len(joined))
+	changes := memory.Make[csr.Change](2 * len(joined))[:0]
 	for _, c := range joined {
 		changes = append(changes,
 			csr.Change{Time: c.start, Weight: c.weight, From: c.from, To: c.to, Layer: c.layer, Starts: true},
@@ -183,8 +185,9 @@ func (g *Graph) Repeated(period float64) (*Graph, error) {
 	if !timed {
 		return nil, errNotTimed
 	}
-	if !(period > 0 && period >= r.End-r.Start && period <= math.MaxFloat64) {
-		return nil, fmt.Errorf("the period is %.15g; it must be finite and at least the recording's length, %.15g", period, r.End-r.Start)
+	length := ticks.Sum(r.End, -r.Start)
+	if !(period > 0 && !ticks.Before(period, length) && period <= math.MaxFloat64) {
+		return nil, fmt.Errorf("the period is %.15g; it must be finite and at least the recording's length, %.15g", period, length)
 	}
 	timeline := *g.data().Timeline
 	timeline.Period = period
@@ -199,10 +202,10 @@ func (g *Graph) Retimed(origin, unit float64) (*Graph, error) {
 		return nil, errNotTimed
 	}
 	timeline := *g.data().Timeline
-	timeline.Changes, timeline.Period = slices.Clone(timeline.Changes), timeline.Period/unit
+	timeline.Changes, timeline.Period = slices.Clone(timeline.Changes), ticks.Snap(timeline.Period/unit)
 	starts := map[link]float64{}
 	for i, c := range timeline.Changes {
-		t := (c.Time - origin) / unit
+		t := ticks.Snap(ticks.Sum(c.Time, -origin) / unit)
 		if !(unit > 0 && math.Abs(t) <= math.MaxFloat64) || !c.Starts && starts[linkOf(c)] == t {
 			return nil, fmt.Errorf("the origin %.15g and the unit %.15g cannot express the time %.15g; choose them nearer to the data",
 				origin, unit, c.Time)
@@ -215,7 +218,7 @@ func (g *Graph) Retimed(origin, unit float64) (*Graph, error) {
 	}
 	slices.SortFunc(timeline.Changes, compareChanges) // rounding can make two times one
 	if n := len(timeline.Changes); timeline.Period > 0 && n > 0 {
-		timeline.Period = max(timeline.Period, timeline.Changes[n-1].Time-timeline.Changes[0].Time)
+		timeline.Period = max(timeline.Period, ticks.Sum(timeline.Changes[n-1].Time, -timeline.Changes[0].Time))
 	}
 	c := g.clone()
 	c.data().Timeline = &timeline

@@ -23,6 +23,15 @@ func Make[T any](n int) []T {
 	return make([]T, n)
 }
 
+// Repeat is Make for n copies of a value.
+func Repeat[T any](value T, n int) []T {
+	list := Make[T](n)
+	for i := range list {
+		list[i] = value
+	}
+	return list
+}
+
 // Append is append that grows a list with Make.
 func Append[T any](list []T, value T) []T {
 	if len(list) == cap(list) {

@@ -23,11 +23,9 @@ func (s system) text(name string) string {
 
 // kilobytes returns, in bytes, a line such as "MemTotal: 123 kB", or 0.
 func (s system) kilobytes(name, key string) int64 {
-	found := regexp.MustCompile(`(?m)^` + key + `:\s*(\d+) kB`).FindStringSubmatch(s.text(name))
-	if found == nil {
-		return 0
-	}
-	n, _ := strconv.ParseInt(found[1], 10, 64)
+	_, rest, _ := strings.Cut("\n"+s.text(name), "\n"+key+":")
+	number, _, _ := strings.Cut(rest, " kB")
+	n, _ := strconv.ParseInt(strings.TrimSpace(number), 10, 64)
 	return n << 10
 }
 

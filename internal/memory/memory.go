@@ -11,14 +11,17 @@ import (
 )
 
 // bounds is what the system allows the heap.
-type bounds struct{ limit, addressSpace int64 }
+type bounds struct {
+	limit int64
+	// addressSpace is asked each time, since every new thread takes some.
+	addressSpace func(mapped int64) int64
+}
 
 var allowed = sync.OnceValue(func() bounds {
 	s := system{os.DirFS("/")}
 	_, mapped := measure()
-	addressSpace := s.addressSpace(mapped)
 	// The rest is for threads, SQLite and what grows between two checks.
-	return bounds{min(s.physical()/10*9, addressSpace/10*8), addressSpace / 10 * 9}
+	return bounds{min(s.physical()/10*9, s.addressSpace(mapped)/10*8), s.addressSpace}
 })
 
 // Limit returns the most bytes that the process's data may take.
@@ -53,6 +56,9 @@ func measure() (used, mapped int64) {
 	return mapped - int64(samples[1].Value.Uint64()+samples[2].Value.Uint64()), mapped
 }
 
+// reserve is kept free of the address space, which Go takes in blocks of 64 MB.
+const reserve = 256 << 20
+
 // fits reports whether there is room for more, which is given the bytes in use.
 // It collects garbage before it says no.
 func fits(more func(used int64) float64) bool {
@@ -63,7 +69,7 @@ func fits(more func(used int64) float64) bool {
 		used, mapped := measure()
 		bytes, b := more(used), allowed()
 		// Freed addresses stay mapped, and may lie in pieces too small to use.
-		addressable := float64(mapped)+bytes <= float64(b.addressSpace) || bytes <= float64(mapped-used)/4
+		addressable := float64(mapped)+bytes <= float64(b.addressSpace(mapped)-reserve) || bytes <= float64(mapped-used)/4
 		if float64(used)+bytes <= float64(b.limit) && addressable {
 			return true
 		}

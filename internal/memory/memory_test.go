@@ -45,7 +45,7 @@ func leaveRoom(t *testing.T, bytes int64) {
 	t.Cleanup(func() { allowed = usual })
 	runtime.GC()
 	used, _ := measure()
-	allowed = func() bounds { return bounds{used + bytes, unlimited} }
+	allowed = func() bounds { return bounds{used + bytes, func(int64) int64 { return unlimited }} }
 }
 
 func TestAListThatGrowsForEverEndsInAnError(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 
 	"epish/engine/internal/csr"
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // Rows holds a table for each row of a weighted graph.
@@ -24,7 +25,7 @@ type cell struct {
 
 // New builds the tables.
 func New(rows *csr.Rows) *Rows {
-	a := &Rows{Strength: make([]float64, len(rows.Offsets)-1), cells: pages.Make[cell](len(rows.Targets))}
+	a := &Rows{Strength: memory.Make[float64](len(rows.Offsets) - 1), cells: pages.Make[cell](len(rows.Targets))}
 	var small, large []*cell
 	for u := range a.Strength {
 		first, end := rows.Offsets[u], rows.Offsets[u+1]

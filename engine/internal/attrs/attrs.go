@@ -8,6 +8,7 @@ import (
 
 	"epish/engine/internal/csr"
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // Box is a value in 64 bits: a number, or one of the codes that NaN leaves free.
@@ -61,7 +62,7 @@ func (c *Column) Get(slot int32) Box {
 // Set writes the value in a slot.
 func (c *Column) Set(slot int32, value Box) {
 	if c.own == nil && c.shared != nil {
-		own := make([]Box, max(len(c.shared.Numbers), len(c.shared.Codes)))
+		own := memory.Make[Box](max(len(c.shared.Numbers), len(c.shared.Codes)))
 		for i := range own {
 			own[i] = c.Get(int32(i))
 		}

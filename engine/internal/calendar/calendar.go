@@ -9,6 +9,8 @@ import (
 	"iter"
 	"math"
 	"math/bits"
+
+	"epish/internal/memory"
 )
 
 // Entry is a stay that ends or an attempt along an edge. Entries are never
@@ -90,7 +92,7 @@ func (q *Queue) All() iter.Seq[Entry] {
 
 // Keep drops the entries for which keep is false.
 func (q *Queue) Keep(keep func(Entry) bool) {
-	kept := make([]Entry, 0, q.size)
+	kept := memory.Make[Entry](q.size)[:0]
 	for e := range q.All() {
 		if keep(e) {
 			kept = append(kept, e)

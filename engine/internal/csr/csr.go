@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // Graph hides Data from the users of graph.Graph, which is defined from it.
@@ -137,7 +138,7 @@ func (r *Rows) Reverse(nodes int) Rows {
 		in.Weights = pages.Make[float64](len(r.Weights))
 	}
 	if r.Layers != nil {
-		in.Layers = make([]uint8, len(r.Layers))
+		in.Layers = memory.Make[uint8](len(r.Layers))
 	}
 	// Offsets[v+1] is row v's cursor while filling, and ends as its end.
 	for _, v := range r.Targets {

@@ -2,7 +2,11 @@
 // row by row from 0.
 package lattice
 
-import "slices"
+import (
+	"slices"
+
+	"epish/internal/memory"
+)
 
 // Lattice is a rectangle of cells, bounded or wrapped.
 type Lattice struct {
@@ -31,9 +35,9 @@ type Ring struct {
 
 // New returns a lattice with no obstacle.
 func New(width, height int, wrap bool) *Lattice {
-	l := &Lattice{Width: width, Height: height, Wrap: wrap, Blocked: make([]bool, width*height), rings: map[ringKey]*Ring{}}
+	l := &Lattice{Width: width, Height: height, Wrap: wrap, Blocked: memory.Make[bool](width * height), rings: map[ringKey]*Ring{}}
 	if width*height*nearRings <= mostCached {
-		l.nearest = make([][nearRings]*Ring, width*height)
+		l.nearest = memory.Make[[nearRings]*Ring](width * height)
 	}
 	return l
 }

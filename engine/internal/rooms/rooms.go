@@ -4,7 +4,10 @@
 // lists stay in the cache however many places there are.
 package rooms
 
-import "epish/engine/internal/pages"
+import (
+	"epish/engine/internal/pages"
+	"epish/internal/memory"
+)
 
 // Rooms is where every walker is.
 type Rooms struct {
@@ -27,6 +30,9 @@ func (r *Rooms) Reset(places, states, walkers int) {
 		}
 	} else {
 		clear(r.roomAt)
+	}
+	if cap(r.spots) < walkers {
+		r.spots = memory.Make[spot](walkers)
 	}
 	r.sparse = places > 4*walkers
 	r.roomAt = pages.Grow(r.roomAt, places)
