@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // batch is the changes of one instant that are all judged on the old states:
@@ -47,7 +48,7 @@ func (s *Sim) claim(r *rule, slot, source int32) {
 		return
 	}
 	b.index[slot] = int32(len(b.claims))
-	b.claims = append(b.claims, c)
+	b.claims = memory.Append(b.claims, c)
 }
 
 func (s *Sim) runBatch() {

@@ -212,7 +212,7 @@ func (s *Sim) claimDelays() {
 		if s.noteInstant(); e.Target == nextInCrowd {
 			s.takeCrowdAttempt(e)
 		} else {
-			d.due = append(d.due, e)
+			d.due = memory.Append(d.due, e)
 		}
 	}
 	if len(d.due) > 1 {

@@ -5,6 +5,7 @@ package buckets
 import (
 	"epish/engine/internal/pages"
 	"epish/engine/internal/sumtree"
+	"epish/internal/memory"
 )
 
 // None is the bucket of an agent that is in none.
@@ -74,7 +75,7 @@ func (s *Set) Put(slot, id int32) {
 	if id != None {
 		b := &s.buckets[id]
 		at.index = int32(len(b.members))
-		b.members = append(b.members, slot)
+		b.members = memory.Append(b.members, slot)
 		s.tree.Set(id, b.hazard*float64(len(b.members)))
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/pages"
+	"epish/internal/memory"
 )
 
 // Gone is the state of a slot with no agent.
@@ -160,7 +161,10 @@ func (c *Census) Living() int { return len(c.State) - c.Tally[Gone].Count }
 // Members returns the slots in a state, in ascending order, reusing buffer.
 func (c *Census) Members(state uint8, buffer []int32) []int32 {
 	count := c.Tally[state].Count
-	members := slices.Grow(buffer[:0], count+1)
+	members := buffer[:0]
+	if cap(members) <= count {
+		members = memory.Make[int32](count + count/4 + 1)[:0]
+	}
 	switch {
 	case count == 0:
 	case state != 0 && c.remembers():

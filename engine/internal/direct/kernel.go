@@ -16,6 +16,7 @@ import (
 
 	"epish/engine/internal/census"
 	"epish/engine/internal/csr"
+	"epish/internal/memory"
 	"epish/internal/rng"
 )
 
@@ -122,7 +123,7 @@ func (k *Kernel) loadLists() {
 			k.buffer = k.census.Members(s, k.buffer)
 			for _, slot := range k.buffer {
 				m, l := k.locate(slot, s)
-				l.members = append(l.members, m)
+				l.members = memory.Append(l.members, m)
 			}
 		}
 	}

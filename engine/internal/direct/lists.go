@@ -1,6 +1,9 @@
 package direct
 
-import "epish/engine/internal/pages"
+import (
+	"epish/engine/internal/pages"
+	"epish/internal/memory"
+)
 
 // list holds the agents of one state and class of degree, in no order.
 type list struct {
@@ -37,7 +40,7 @@ func (k *Kernel) add(slot int32, to uint8) {
 		k.index = pages.Grow(k.index, int(slot)+1)
 		k.index[slot] = int32(len(l.members))
 	}
-	if l.members = append(l.members, m); len(l.members) > l.room {
+	if l.members = memory.Append(l.members, m); len(l.members) > l.room {
 		k.void = k.void || l.unit > 0
 		k.refit(l)
 	}
