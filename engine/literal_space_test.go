@@ -182,7 +182,7 @@ func (l *literal) overrule(from, to *person, layer string) (before bool) {
 }
 
 func (l *literal) inUse(contact arc, target *person) bool {
-	return contact.from.state != "" && !slices.Contains(l.layersOff, contact.layer) && !slices.ContainsFunc(l.holds, func(h engine.Hold) bool {
+	return contact.from.state != "" && !slices.Contains(l.layersOff, contact.layer) && !slices.ContainsFunc(l.holds, func(h numberedHold) bool {
 		isolates := slices.Contains(h.Isolate, target.id) || slices.Contains(h.Isolate, contact.from.id)
 		return slices.Contains(h.Close, contact.layer) || isolates && !slices.Contains(h.Keep, contact.layer)
 	})

@@ -21,12 +21,13 @@ type literal struct {
 	steps   int // taken so far
 	changes int64
 
-	holds   []engine.Hold // by number less 1; a released one is empty
-	timers  []timer
-	agenda  []*appointment
-	running *appointment
-	owed    []func() // reactions that wait for the running one to return
-	chances []chance // kept between events only for its memory
+	holds      []numberedHold // those in force
+	holdsBegun int
+	timers     []timer
+	agenda     []*appointment
+	running    *appointment
+	owed       []func() // reactions that wait for the running one to return
+	chances    []chance // kept between events only for its memory
 
 	history
 }
@@ -48,6 +49,11 @@ type person struct {
 	arcs     []arc            // those that arrive, on a network
 	place    int
 	cell     engine.Cell
+}
+
+type numberedHold struct {
+	*engine.Hold
+	id int
 }
 
 // appointment is a policy with its progress.

@@ -114,12 +114,13 @@ func (l *literal) RemoveEdge(from, to engine.Agent, layer string) (bool, error) 
 }
 
 func (l *literal) Hold(h engine.Hold) (int, error) {
-	l.holds = append(l.holds, h)
-	return len(l.holds), nil
+	l.holdsBegun++
+	l.holds = append(l.holds, numberedHold{&h, l.holdsBegun})
+	return l.holdsBegun, nil
 }
 
 func (l *literal) Release(id int) error {
-	l.holds[id-1] = engine.Hold{}
+	l.holds = slices.DeleteFunc(l.holds, func(h numberedHold) bool { return h.id == id })
 	return nil
 }
 

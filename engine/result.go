@@ -57,7 +57,8 @@ type Outcome struct {
 	// NoEntry and NoExit say that no agent could have entered, or left, the state
 	// if the replicate had gone on. They are false wherever that is not certain.
 	NoEntry, NoExit bool
-	// LeftAtEnd says that an agent is known to have left the state at EndTime.
+	// LeftAtEnd says that an agent left the state in the change that Stop or MaxEvents
+	// ended the replicate on.
 	LeftAtEnd bool
 }
 

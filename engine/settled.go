@@ -24,7 +24,7 @@ func (s *Sim) addProspects(result *Result) *Result {
 	for i := range result.Outcomes {
 		o := &result.Outcomes[i]
 		o.NoEntry, o.NoExit = !p.action && !p.entries[i], !p.action && !p.exits[i]
-		o.LeftAtEnd = s.recorder.exits.has(uint8(i), result.EndTime)
+		o.LeftAtEnd = (s.ended == Stopped || s.ended == MaxEvents) && s.recorder.exits.has(uint8(i), result.EndTime)
 	}
 	return result
 }
