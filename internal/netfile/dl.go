@@ -33,17 +33,24 @@ type dlEntry struct {
 	cell                      string
 }
 
-// place returns where a label stands, and adds it if it is new. Once all are
-// known, other capitals will do, as they do in UCINET.
-func (s *dlSide) place(label string) (int, error) {
-	if place, found := s.places[label]; found {
+// find takes other capitals, as UCINET does, unless the header lists both spellings.
+func (s *dlSide) find(label string) (place int, found bool) {
+	if place, found = s.places[label]; !found {
+		place, found = s.inCapitals[strings.ToUpper(label)]
+	}
+	return place, found
+}
+
+// place returns where a label stands, and adds it if it is new.
+func (d *dl) place(s *dlSide, label string) (int, error) {
+	if place, found := s.find(label); found {
+		if s.labels[place] != label {
+			d.note("labels that differ only in capitals are one node")
+		}
 		return place, nil
 	}
 	if len(s.labels) < s.size && label != "" {
 		return s.add(label), nil
-	}
-	if place, found := s.inCapitals[strings.ToUpper(label)]; found {
-		return place, nil
 	}
 	return 0, fmt.Errorf("%s is none of the %s that the header counts; correct the label, or the header", quote(label), count(s.size, "node"))
 }
@@ -96,7 +103,7 @@ func (d *dl) makeSides() error {
 // node reads a label if they are embedded, and otherwise a position.
 func (d *dl) node(side int, word string) (int, error) {
 	if d.embedded[side] {
-		return d.sides[side].place(word)
+		return d.place(d.sides[side], word)
 	}
 	place, err := index("a node", word, d.sizes[side])
 	if err != nil && !looksNumeric(word) {
@@ -123,7 +130,8 @@ func (d *dlData) nextLine() (words []string, more bool, err error) {
 
 // nextWord returns errDataEnd at the end.
 func (d *dlData) nextWord() (word string, err error) {
-	for more := true; len(d.words) == 0 || d.words[0] == "!"; {
+	var more bool
+	for len(d.words) == 0 || d.words[0] == "!" {
 		if len(d.words) > 0 {
 			d.words = d.words[1:]
 		} else if d.words, more, err = d.nextLine(); err != nil || !more {
@@ -137,7 +145,7 @@ func (d *dlData) nextWord() (word string, err error) {
 var errDataEnd = errors.New("the data end before the matrix does; the file may have been cut short, or its header may be wrong")
 
 func (d *dl) readData(data *dlData) error {
-	if strings.Contains(d.format, "list") {
+	if d.isList() {
 		return d.readLists(data)
 	}
 	for d.matrix = range d.matrices {
@@ -160,7 +168,7 @@ func (d *dl) nextPlace(data *dlData, side, i int) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	place, err := d.sides[side].place(label)
+	place, err := d.place(d.sides[side], label)
 	if err == nil && d.met[[3]int{d.matrix, side, place}] {
 		err = fmt.Errorf("the label %s is repeated; give each node one of its own", quote(label))
 	}
@@ -267,10 +275,13 @@ func (d *dl) columnNodes() (rowOf func(column int) int, oneMode bool) {
 		return func(column int) int { return column }, true
 	}
 	oneMode = all(columns.labels, func(label string) bool {
-		_, isRow := rows.places[label]
+		_, isRow := rows.find(label)
 		return isRow
 	})
-	return func(column int) int { return rows.places[columns.labels[column]] }, oneMode
+	return func(column int) int {
+		row, _ := rows.find(columns.labels[column])
+		return row
+	}, oneMode
 }
 
 // names gives a side's labels, with numbers for those that have none.
@@ -355,10 +366,10 @@ func (d *dl) addValue(edge record, cell string) error {
 	switch {
 	case d.missing(cell), !ok && edge.from == edge.to:
 		return nil
-	case !ok || x < 0:
+	case !ok || x < 0 && !d.isList():
 		return fmt.Errorf("a value is %[1]s; it must be a number, 0 or more, or else missing = %[1]s takes it for no edge", quote(cell))
 	case x == 0:
-		if strings.Contains(d.format, "list") {
+		if d.isList() {
 			d.note("values of 0 are no edges")
 		}
 		return nil

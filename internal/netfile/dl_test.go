@@ -10,6 +10,8 @@ func TestUCINET(t *testing.T) {
 		{name: "labels", text: "dl n=3, format=fullmatrix\nlabels:\nann,\"bo li\"\nn\ndata:\n0 1 0\n1 0 1\n0 1 0\n", want: "ann-bo li bo li-n"},
 		{name: "as UCINET exports", text: "DL\nN=2\nFORMAT = FULLMATRIX DIAGONAL PRESENT\nROW LABELS:\na\nb\nCOLUMN LABELS:\nb\na\nDATA:\n 1 0\n 0 0\n", want: "a>b"},
 		{name: "embedded", text: "dl n=2\nlabels embedded\ndata:\n a b\nb 1 0\na 0 0\n", want: "b>a"},
+		{name: "embedded in other capitals", text: "dl n=2\nlabels embedded\ndata:\nann bo\nAnn 0 1\nBo 0 0\n", want: "Ann>Bo"},
+		{name: "edges in other capitals", text: "dl n=3 format=el1 labels embedded\ndata:\nann bo -1\nAnn cy\n", want: "ann>bo ann>cy", says: "only in capitals"},
 		{name: "embedded in rows", text: "dl n=2\nrow labels embedded\ndata:\na 0 1\nb 0 0\n", want: "a>b"},
 		{name: "no diagonal", text: "dl n=3 diagonal = absent\ndata:\n1 0\n0 1\n0 0\n", want: "1>2 2>3"},
 		{name: "a lower half", text: "dl n=3 format=lowerhalf diagonal absent\ndata:\n1\n0 1\n", want: "1-2 2-3"},

@@ -174,3 +174,4 @@ func (h *dlHeader) check() error {
 }
 
 func (h *dlHeader) isHalf() bool { return strings.HasSuffix(h.format, "half") }
+func (h *dlHeader) isList() bool { return strings.Contains(h.format, "list") }

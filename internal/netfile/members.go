@@ -18,7 +18,7 @@ var (
 	systemFile = lazyPattern(`(?i)(?:^|/)(?:__MACOSX/|\.[^./][^/]*(?:/|$)|thumbs\.db$|desktop\.ini$|$)`)
 	prose      = lazyPattern(`(?i)^(?:meta\.|(?:licen[cs]e|copying|citation|changelog|about|notes?|info|description|codebook)(?:\.|$))|` +
 		`read[-_ ]?me|\.(?:md|rst|html?|pdf|docx?|rtf|tex|bib|png|jpe?g|gif|svg|py|r|m|ipynb|lua|sh)$`)
-	nodeFile = lazyPattern(`(?i)^ent\.|(?:^|[^a-z])(?:nodes?|vertices|metadata|attributes|communit(?:y|ies)|labels)(?:[^a-z]|$)`)
+	nodeFile = lazyPattern(`(?i)^ent\.|(?:^|[^a-z])(?:nodes?|vertices|metadata|attributes|community|communities|labels)(?:[^a-z]|$)`)
 	edgeFile = lazyPattern(`(?i)edge|link|contact`)
 	// networkExtensions are those of formats that hold nothing but networks.
 	networkExtensions = []string{".graphml", ".gexf", ".gml", ".net", ".paj", ".mtx", ".dl", ".edges", ".edgelist", ".adjlist"}
