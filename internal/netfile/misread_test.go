@@ -171,6 +171,16 @@ func TestTimesAddUpAsDecimals(t *testing.T) {
 	})
 }
 
+func TestARecordingRepeatsAfterItsLengthInDecimals(t *testing.T) {
+	g, err := readText(t, "a b 0.1 0.4\n", Options{Columns: []string{"from", "to", "start", "end"}, Repeat: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if recording, _ := g.Recording(); recording.Period != 0.3 {
+		t.Errorf("the period is %v, want 0.3", recording.Period)
+	}
+}
+
 func TestMessagesCarryNoEscapes(t *testing.T) {
 	const escape = "\x1b[2J"
 	for _, r := range []reading{

@@ -203,7 +203,7 @@ func (c *collector) setClock(g *graph.Graph) (*graph.Graph, error) {
 	case c.Period > 0:
 		return g.Repeated(c.Period)
 	case c.Repeat:
-		return g.Repeated(recording.End - recording.Start)
+		return g.Repeated(ticks.Sum(recording.End, -recording.Start))
 	}
 	return g, nil
 }

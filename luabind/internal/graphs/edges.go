@@ -11,6 +11,7 @@ import (
 	"epish/engine/graph"
 	"epish/internal/netfile"
 	"epish/internal/spell"
+	"epish/internal/ticks"
 	"epish/luabind/internal/api"
 )
 
@@ -70,7 +71,7 @@ func buildFromEdges(c api.Call, edges []api.Value, options api.Value) (*graph.Gr
 	}
 	if period := options.Get("period"); period.Bool() || period.Number() > 0 {
 		recording, _ := g.Recording()
-		return g.Repeated(cmp.Or(period.Number(), recording.End-recording.Start))
+		return g.Repeated(cmp.Or(period.Number(), ticks.Sum(recording.End, -recording.Start)))
 	}
 	return g, nil
 }
