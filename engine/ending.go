@@ -18,7 +18,7 @@ func (s *Sim) showsItsEnd() bool { return s.live && s.walkers == nil && len(s.po
 // canChange reports whether any rule could change a state. It may replan, so
 // it is for a replicate that is over.
 func (s *Sim) canChange() bool {
-	if s.kernel.HasExit() || s.mayChange(true) {
+	if s.kernel.HasExit() || s.mayChange(true) || s.isHeldBack() {
 		return true
 	}
 	if !s.kernel.Idle() { // its events may all be null
@@ -26,6 +26,19 @@ func (s *Sim) canChange() bool {
 		s.schedule()
 	}
 	return !s.channelsIdle()
+}
+
+// isHeldBack reports whether a hold that a policy may yet release could be all
+// that keeps a rule from acting.
+func (s *Sim) isHeldBack() bool {
+	present := func(state uint8) bool { return state == gone || s.census.Count(state) > 0 }
+	return len(s.holds.isolates) > 0 && len(s.policies.agenda) > 0 && slices.ContainsFunc(s.program.rules, func(r *rule) bool {
+		scaled := slices.ContainsFunc(s.holds.factors, func(f factor) bool { return r.amount.fn != nil || f.param == r.amount.param })
+		if r.moves || !present(r.from) {
+			return false
+		}
+		return slices.ContainsFunc(r.by, present) || (scaled && !r.contact())
+	})
 }
 
 // channelsIdle reports whether the channels can do nothing but move walkers.

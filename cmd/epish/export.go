@@ -8,9 +8,11 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/spf13/cobra"
 
+	"epish/internal/analysis"
 	"epish/internal/export"
 	"epish/internal/runlog"
 	"epish/internal/tabular"
@@ -98,7 +100,31 @@ func (f *exportFlags) export(ctx context.Context, log *runlog.Log) error {
 			return err
 		}
 	}
+	if slices.Contains(tables, "series") {
+		return f.noteCarriedCounts(ctx, log)
+	}
 	return nil
+}
+
+func (f *exportFlags) noteCarriedCounts(ctx context.Context, log *runlog.Log) error {
+	runs, err := log.Runs(ctx)
+	if err != nil {
+		return err
+	}
+	var states []string
+	runs = slices.DeleteFunc(runs, func(run *runlog.Run) bool {
+		named := func(s runlog.Span) bool { return s.First <= run.Number && run.Number <= s.Last }
+		return f.spans != nil && !slices.ContainsFunc(f.spans, named)
+	})
+	for _, run := range runs {
+		states = append(states, run.States...)
+	}
+	slices.Sort(states)
+	note, err := analysis.SeriesNote(ctx, runs, slices.Compact(states)...)
+	if note != "" {
+		notef("series: %s", note)
+	}
+	return err
 }
 
 func (f *exportFlags) write(ctx context.Context, log *runlog.Log, path string, query export.Query) error {

@@ -23,6 +23,7 @@ func (g Grid) At(i int64) float64 { return (g.start + float64(float64(i)*g.every
 
 // Round returns the smallest of 1, 2 and 5 times a power of ten that is at least x.
 func Round(x float64) float64 {
+	x = Snap(x)
 	power := int(math.Floor(math.Log10(x)))
 	for _, digit := range []float64{1, 2, 5} {
 		round := digit * math.Pow10(power)

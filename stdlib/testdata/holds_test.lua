@@ -53,6 +53,15 @@ check.test("an attempt is drawn once", function()
   end
 end)
 
+check.test("an epidemic that is only held back at tmax is not over", function()
+  for _, policy in ipairs { lockdown { at = 0, duration = 9, scale = { beta = 0 } }, isolation { duration = 9 } } do
+    local scenario = { model = epi.models.si { beta = 1 }, space = pair, init = { I = 1 }, tmax = 4, policies = { policy } }
+    check.equal(epi.run(scenario).end_time.mean, 4)
+    scenario.init.I = 2
+    check.equal(epi.run(scenario).end_time.mean, 0)
+  end
+end)
+
 check.test("a script's own holds nest, in a fork too", function()
   local sim = epi.start { model = epi.models.sir { beta = 8, gamma = 0 }, space = layered }
   local first = sim:hold { scale = { beta = 0.5 }, isolate = 1 }

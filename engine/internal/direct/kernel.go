@@ -239,7 +239,7 @@ func (k *Kernel) setUnits() bool {
 		if l.unit = 0; k.bound(l) == 0 {
 			continue
 		}
-		l.unit = uint64(math.Ceil(k.bound(l) / k.quantum))
+		l.unit = uint64(math.Ceil(k.bound(l) / k.quantum * (1 - 1e-14))) // so that rounding, and the unit of time, add no quantum
 		stub := s.push
 		if stub == 0 {
 			stub = s.exits.rate

@@ -110,25 +110,17 @@ func TestExtinctionWithoutEventsAgreesWithThemOrIsRefused(t *testing.T) {
 	}
 }
 
-// Random times differ by rounding from unit to unit, and a long run can magnify that
-// until its events differ. Such a run says nothing of the analyses, and is left out.
 func TestAnalysesDoNotDependOnTheUnitOfTime(t *testing.T) {
-	const seeds = 60
-	all := readAll(t, seeds, `
-		local results, least, most = {}, math.huge, 0
+	all := readAll(t, 60, `
+		local results = {}
 		for _, unit in ipairs { 1, 10, 0.1 } do
 			local scenario = invent(seed, unit)
 			scenario.stop = seed % 3 == 0 and "R >= 3" or nil
 			results[unit] = epi.run(scenario)
-			local sum = epi.sql("select total(t) as t from events where run = ?", results[unit].run)[1].t / unit
-			least, most = math.min(least, sum), math.max(most, sum)
 		end
-		for name in pairs(most - least < 1e-9 and readings(1) or {}) do
+		for name in pairs(readings(1)) do
 			for _, unit in ipairs { 1, 10, 0.1 } do report(seed .. "/" .. name .. "/" .. unit, readings(unit)[name], results[unit]) end
 		end`)
-	if compared := len(all) / 3 / readingsOfARun; compared < seeds*9/10 {
-		t.Errorf("only %d of %d scenarios had the same events in every unit", compared, seeds)
-	}
 	for units := range slices.Chunk(all, 3) {
 		for _, other := range units[1:] {
 			if !agree(units[0].numbers, other.numbers) || units[0].warned != other.warned {

@@ -8,6 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/safetext"
 	"epish/internal/spell"
 )
 
@@ -57,7 +58,7 @@ func NewClass[T any](name, want, help string, behaviour Behaviour[T]) Object[T] 
 	class.metatable.RawSetString("__index", shared(o.index(behaviour)))
 	class.metatable.RawSetString("__newindex", shared(o.assign(behaviour)))
 	class.metatable.RawSetString("__tostring", shared(func(L *lua.LState) int {
-		L.Push(lua.LString(o.show(behaviour, o.at(L, 1))))
+		L.Push(lua.LString(safetext.Lines(o.show(behaviour, o.at(L, 1)))))
 		return 1
 	}))
 	if behaviour.Len != nil {

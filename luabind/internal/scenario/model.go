@@ -9,7 +9,6 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/safetext"
 	"epish/internal/spell"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
@@ -35,7 +34,7 @@ type attr struct {
 // Model is the class of what epi.model returns.
 var Model = api.NewClass("Model", "a model from epi.model or epi.models",
 	"States, and the rules that move agents between them. It never changes, and runs in any space where its rules make sense.",
-	api.Behaviour[*Definition]{String: func(d *Definition) string { return safetext.Lines(d.String()) }})
+	api.Behaviour[*Definition]{})
 
 var paramsType = api.MapOf(api.Number)
 
@@ -216,7 +215,7 @@ func copyTables(L *lua.LState, v lua.LValue) lua.LValue {
 
 // modelParams is no table, so that an assignment to it cannot pass unnoticed.
 var modelParams = api.NewClass("ModelParams", "a model's parameters, which are read by name or listed by model:definition().params", "", api.Behaviour[*Definition]{
-	String: func(d *Definition) string { return "{ " + safetext.Line(strings.Join(d.showParams(), ", ")) + " }" },
+	String: func(d *Definition) string { return "{ " + strings.Join(d.showParams(), ", ") + " }" },
 	Index: func(_ api.Call, d *Definition, key lua.LValue) (lua.LValue, error) {
 		x, err := d.param(key.String())
 		return lua.LNumber(x), err
