@@ -45,7 +45,7 @@ func enlarged[T any](list []T) []T {
 	return larger[:copy(larger, list)]
 }
 
-// Catch, when deferred, hands report the *Error with which Make panicked.
+// Catch must be deferred. It hands report the *Error with which Make panicked.
 func Catch(report func(error)) {
 	switch thrown := recover().(type) {
 	case nil:
