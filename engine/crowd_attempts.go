@@ -74,33 +74,42 @@ func (s *Sim) beginCrowdAttempts(r *rule, source entered, leaves float64) bool {
 }
 
 func (s *Sim) queueNextInCrowd(e calendar.Entry) {
-	d := &s.delays
-	c := &d.sources[e.Rule][e.Slot]
-	if c.made == c.slots {
-		return
-	}
-	c.hazard += c.random.Exp() / float64(c.slots-c.made)
-	delay := s.program.rules[e.Rule].amount.dist.law.Quantile(-math.Expm1(-c.hazard))
-	if e.Time = max(d.stays[e.Slot].since+delay, s.now); !ticks.Before(c.leaves, e.Time) {
-		d.queue.Push(e)
+	if e.Time = s.drawNextInCrowd(e); e.Time <= math.MaxFloat64 {
+		s.delays.queue.Push(e)
 	}
 }
 
-// takeCrowdAttempt finds the target of an attempt that is due, and draws the next.
-func (s *Sim) takeCrowdAttempt(e calendar.Entry) {
+// drawNextInCrowd returns the time of a source's next attempt, or +Inf.
+func (s *Sim) drawNextInCrowd(e calendar.Entry) float64 {
 	d := &s.delays
 	c := &d.sources[e.Rule][e.Slot]
-	target := int32(c.shuffle.Shuffled(int(c.made), int(c.slots)))
-	c.made++
-	if s.reaches(e, target) {
-		attempt := e
-		attempt.Target = int32(s.agentIn(target))
-		d.due = append(d.due, attempt)
+	if c.made == c.slots {
+		return math.Inf(1)
 	}
-	if s.census.Count(s.program.rules[e.Rule].from) == 0 {
-		d.waiting = append(d.waiting, e)
-	} else {
-		s.queueNextInCrowd(e)
+	c.hazard += c.random.Exp() / float64(c.slots-c.made)
+	time := d.stays[e.Slot].since + s.program.rules[e.Rule].amount.dist.law.Quantile(-math.Expm1(-c.hazard))
+	if ticks.Before(c.leaves, time) {
+		return math.Inf(1)
+	}
+	return max(time, s.now)
+}
+
+// claimNextInCrowd makes those of a source's attempts that are due.
+func (s *Sim) claimNextInCrowd(r *rule, e calendar.Entry) {
+	d := &s.delays
+	c := &d.sources[e.Rule][e.Slot]
+	if s.census.Count(r.from) == 0 {
+		c.made, d.waiting = c.made+1, append(d.waiting, e)
+		return
+	}
+	for ; s.isDue(e.Time); e.Time = s.drawNextInCrowd(e) {
+		target := int32(c.shuffle.Shuffled(int(c.made), int(c.slots)))
+		if c.made++; s.reaches(e, target) {
+			s.claim(r, target, e.Slot)
+		}
+	}
+	if e.Time <= math.MaxFloat64 {
+		d.queue.Push(e)
 	}
 }
 

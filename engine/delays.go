@@ -205,14 +205,9 @@ func (s *Sim) claimDelays() {
 		s.fetchComing()
 	}
 	for s.isDue(d.queue.Next()) {
-		e := d.queue.Pop()
-		if !d.valid(e) {
-			continue
-		}
-		if s.noteInstant(); e.Target == nextInCrowd {
-			s.takeCrowdAttempt(e)
-		} else {
+		if e := d.queue.Pop(); d.valid(e) {
 			d.due = memory.Append(d.due, e)
+			s.noteInstant()
 		}
 	}
 	if len(d.due) > 1 {
@@ -225,6 +220,8 @@ func (s *Sim) claimDelays() {
 		r := s.program.rules[e.Rule]
 		if e.Target == noSlot {
 			s.claim(r, e.Slot, noSlot)
+		} else if e.Target == nextInCrowd {
+			s.claimNextInCrowd(r, e)
 		} else if e.Target == wholeCrowd {
 			d.together = append(d.together, e)
 		} else if target := s.findSlot(Agent(e.Target)); target != noSlot && s.census.State[target] == r.from && s.joined(e.Slot, target, e.Layer) {

@@ -6,9 +6,8 @@ import "slices"
 // each entry into them from any other state or by birth.
 type Infections struct {
 	States []string
-	// Branches also counts the other outcomes of a rule that infects, such as
-	// death, unless they leave the agent as it was or in the first state.
-	Branches bool
+	// Branches lists other outcomes of a rule that infects, which count too; "" is death.
+	Branches []string
 }
 
 // infectionCounter counts infections without slowing the kernel, which counts only
@@ -18,7 +17,7 @@ type infectionCounter struct {
 	// A gateway is entered by a rule from outside the infected states, and an
 	// inner state by one from inside them.
 	infected, gateway, inner stateSet
-	branches                 bool
+	branches                 stateSet
 }
 
 func (p *program) newInfectionCounter(spec Infections) (*infectionCounter, error) {
@@ -26,7 +25,14 @@ func (p *program) newInfectionCounter(spec Infections) (*infectionCounter, error
 	if len(states) == 0 {
 		return nil, err
 	}
-	c := &infectionCounter{infected: setOf(states), branches: spec.Branches}
+	c := &infectionCounter{infected: setOf(states)}
+	for _, name := range spec.Branches {
+		to, err := p.end(name)
+		if err != nil {
+			return nil, err
+		}
+		c.branches[to] = true
+	}
 	for _, r := range p.rules {
 		for _, to := range r.outcomes() {
 			if c.infected[to] && to != r.from {
@@ -55,7 +61,7 @@ func (c *infectionCounter) correction(from, to uint8) int64 {
 
 // sideBranch returns 1 for an infection that takes an agent past the infected states.
 func (c *infectionCounter) sideBranch(r *rule, to uint8) int64 {
-	if c == nil || !c.branches || r.branches == nil || to == 0 || c.infected[to] || c.infected[r.from] {
+	if c == nil || !c.branches[to] || r.branches == nil || c.infected[to] || c.infected[r.from] {
 		return 0
 	}
 	if c.infected[r.to] || r.contact() && slices.ContainsFunc(r.branches, func(b branch) bool { return c.infected[b.to] }) {

@@ -12,11 +12,12 @@ type paramUse uint8
 const (
 	notOverridden paramUse = iota
 	overridden
-	readByFunction
+	readByAttr // which has made use of the present value
+	readByRule
 )
 
 func (s *Sim) checkOverridden(param int) {
-	if s.paramUses[param] == notOverridden && s.everyoneOverrides(param) {
+	if s.paramUses[param] != readByRule && s.everyoneOverrides(param) {
 		s.paramUses[param] = overridden
 	}
 }
@@ -39,7 +40,7 @@ func (s *Sim) everyoneOverrides(param int) bool {
 
 // Overridden lists the parameters whose values have come to nothing: at the start,
 // or when they were set or scaled, every agent or place had an attribute of that
-// name, and no function of a rule or an attribute has read them.
+// name, no attribute's function has read them since, and no rule's ever has.
 func (s *Sim) Overridden() (names []string) {
 	for param, use := range s.paramUses {
 		if use == overridden && s.everyoneOverrides(param) {

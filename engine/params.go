@@ -27,8 +27,12 @@ func (s *Sim) Param(name string) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if s.running >= ruleStreams && s.running < s.hookStreams {
-		s.paramUses[i] = readByFunction
+	switch {
+	case s.running < ruleStreams || s.running >= s.hookStreams:
+	case s.running < s.attrStreams:
+		s.paramUses[i] = readByRule
+	case s.paramUses[i] != readByRule:
+		s.paramUses[i] = readByAttr
 	}
 	return s.params[i], nil
 }

@@ -22,13 +22,17 @@ type policies struct {
 
 type policy struct {
 	Policy
-	order int
-	when  condition
-	grid  ticks.Grid
-	turns int64
-	due   float64
+	order  int
+	when   condition
+	enters []uint8
+	grid   ticks.Grid
+	turns  int64
+	due    float64
 	// held is whether the condition held when last asked.
 	held, cancelled bool
+	// chain counts the policies that have led to this one since the count of events was addedAt.
+	chain   int
+	addedAt int64
 	// eventsBefore is the count of events before the latest turn.
 	eventsBefore int64
 	random       rng.Source
@@ -110,6 +114,10 @@ func (s *Sim) addPolicy(spec Policy, random rng.Source) error {
 		return fmt.Errorf("%s: %w", p.label(), err)
 	}
 	s.policies.added++
+	if p.enters, err = s.program.statesNamed(spec.Enters); err != nil {
+		p.Enters = nil // the action will say what is wrong, if it does use that state
+	}
+	s.countChain(p)
 	if spec.When != nil {
 		s.policies.waiting = append(s.policies.waiting, p)
 		return nil

@@ -39,6 +39,16 @@ func (s *Sim) countAtInstant(label string) {
 	}
 }
 
+// countChain hastens checkProgress where policies do nothing but schedule one another.
+func (s *Sim) countChain(added *policy) {
+	added.addedAt = s.census.Events
+	if parent := s.policies.running; parent != nil && parent.addedAt == added.addedAt {
+		if added.chain = parent.chain + 1; added.chain > 100 {
+			s.idle += 100
+		}
+	}
+}
+
 // checkProgress ends a replicate with no time limit that will never end by itself.
 func (s *Sim) checkProgress(limit float64) {
 	if s.idle += 64; s.census.Events != s.eventsSeen {
@@ -51,7 +61,7 @@ func (s *Sim) checkProgress(limit float64) {
 	switch {
 	case limit <= math.MaxFloat64:
 	case s.idle > 20_000_000+1000*agents:
-		s.fail("", errors.New("events go on, but no agent has changed state in millions of them, so the scenario may run for ever; give it a tmax"))
+		s.fail("", errors.New("events or actions go on, but no agent has changed state for a very long time, so the scenario may run for ever; give it a tmax"))
 	case s.scenario.MaxEvents > 0 || s.census.Events <= int64(1_000_000+100*len(s.program.states)*s.originals):
 	case s.scenario.Stop == nil:
 		s.fail("", errors.New("its actions keep the scenario going, perhaps for ever; give it a tmax, max_events or stop"))

@@ -53,7 +53,10 @@ type Policy struct {
 	When    Condition
 	Repeats bool
 	Action  func(*Sim) error
-	Where   string
+	// Enters, unless nil, is taken on trust for the only states that the action, and
+	// those that it schedules, put agents in. It sharpens Outcome.NoEntry and NoExit.
+	Enters []string
+	Where  string
 }
 
 // Condition is a Threshold or a Test.

@@ -10,6 +10,8 @@ type prospects struct {
 	entries, exits stateSet
 	// action says that one could run, and so do anything.
 	action bool
+	// policy says that one with Enters could run, and so change any rate.
+	policy bool
 }
 
 func (p *prospects) changes(state uint8) bool { return p.entries[state] || p.exits[state] }
@@ -34,24 +36,46 @@ func (s *Sim) foresee(p *prospects) {
 	for state := range uint8(len(s.program.states)) {
 		occupied[state] = s.census.Count(state) > 0
 	}
-	p.action = s.ended == Running || slices.ContainsFunc(s.policies.agenda, s.mayAct)
-	for grown := true; grown && !p.action; {
-		grown = false
-		for _, r := range s.program.rules {
-			if !s.mayFire(r, &occupied) || s.isStalled(r, p) {
-				continue
-			}
-			p.action = p.action || r.action != nil
-			for _, to := range r.outcomes() {
-				if to != r.from {
-					grown = grown || !p.entries[to] || !p.exits[r.from]
-					occupied[to], p.entries[to], p.exits[r.from] = true, true, true
-					p.action = p.action || slices.ContainsFunc(s.program.hooks, func(h hook) bool { return h.from[r.from] && h.to[to] })
+	grown := true
+	allow := func(from, to uint8) {
+		if to != from {
+			grown = grown || !p.entries[to] || !p.exits[from]
+			occupied[to], p.entries[to], p.exits[from] = true, true, true
+			p.action = p.action || slices.ContainsFunc(s.program.hooks, func(h hook) bool { return h.from[from] && h.to[to] })
+		}
+	}
+	allowPolicy := func(pending *policy) {
+		grown, p.policy, p.action = grown || !p.policy, true, p.action || pending.Enters == nil
+		for _, to := range pending.enters {
+			for from := range uint8(len(s.program.states)) {
+				if occupied[from] {
+					allow(from, to)
 				}
 			}
 		}
 	}
-	p.action = p.action || slices.ContainsFunc(s.policies.waiting, func(w *policy) bool { return !w.cancelled && w.when.reads(p) })
+	for p.action = s.ended == Running; grown && !p.action; {
+		grown = false
+		for _, pending := range s.policies.agenda {
+			if s.mayAct(pending) {
+				allowPolicy(pending)
+			}
+		}
+		for _, waiting := range s.policies.waiting {
+			if !waiting.cancelled && (waiting.when.reads(p) || p.policy && waiting.when.test != nil) {
+				allowPolicy(waiting)
+			}
+		}
+		for _, r := range s.program.rules {
+			if p.action || !mayFire(r, &occupied) || !p.policy && s.isStalled(r, p) {
+				continue
+			}
+			p.action = r.action != nil
+			for _, to := range r.outcomes() {
+				allow(r.from, to)
+			}
+		}
+	}
 }
 
 // mayAct reports whether a policy on the agenda would have run, but for the end.
@@ -60,8 +84,8 @@ func (s *Sim) mayAct(p *policy) bool {
 }
 
 // mayFire reports whether a rule could act among agents in the occupied states.
-func (s *Sim) mayFire(r *rule, occupied *stateSet) bool {
-	if amount, constant := s.constant(r.amount); r.moves || !occupied[r.from] || (constant && amount == 0 && r.timing != byDelay) {
+func mayFire(r *rule, occupied *stateSet) bool {
+	if r.moves || !occupied[r.from] {
 		return false
 	}
 	return !r.contact() || slices.ContainsFunc(r.by, func(state uint8) bool { return occupied[state] })
@@ -69,6 +93,9 @@ func (s *Sim) mayFire(r *rule, occupied *stateSet) bool {
 
 // isStalled reports whether a rule's rate is 0 for every agent, and rests on nothing that could change.
 func (s *Sim) isStalled(r *rule, p *prospects) bool {
+	if amount, constant := s.constant(r.amount); constant && amount == 0 && r.timing != byDelay {
+		return true
+	}
 	i := slices.IndexFunc(s.channels, func(c *channel) bool { return c.rule == r })
 	if i < 0 || s.unplanned || s.kind >= placesSpace || !math.IsInf(s.contacts.next, 1) {
 		return false

@@ -42,12 +42,17 @@ func TestAStoppedReplicateSaysWhatCouldStillHappen(t *testing.T) {
 		policies []engine.Policy
 		want     string
 	}{
-		"SIR":                           {},
-		"waning":                        {rules: waning, want: "+S -R"},
-		"waning at a rate of 0":         {rules: []engine.Rule{rate("R", "S", 0)}},
-		"imports":                       {rules: []engine.Rule{rate("S", "I", 1e-9)}, want: "-S +I -I +R"},
-		"births":                        {rules: []engine.Rule{rate("", "S", 1e-9)}, want: "+S births"},
-		"a policy to come":              {policies: []engine.Policy{{At: 5, Action: idle}}, want: "anything"},
+		"SIR":                            {},
+		"waning":                         {rules: waning, want: "+S -R"},
+		"waning at a rate of 0":          {rules: []engine.Rule{rate("R", "S", 0)}},
+		"imports":                        {rules: []engine.Rule{rate("S", "I", 1e-9)}, want: "-S +I -I +R"},
+		"births":                         {rules: []engine.Rule{rate("", "S", 1e-9)}, want: "+S births"},
+		"a policy to come":               {policies: []engine.Policy{{At: 5, Action: idle}}, want: "anything"},
+		"a policy that changes no state": {policies: []engine.Policy{{At: 5, Action: idle, Enters: []string{}}}},
+		"a policy that may set a rate": {
+			rules: []engine.Rule{rate("R", "S", 0)}, policies: []engine.Policy{{At: 5, Action: idle, Enters: []string{}}}, want: "+S -R",
+		},
+		"a policy that immunises":       {policies: []engine.Policy{{At: 5, Action: idle, Enters: []string{"R"}}}, want: "-S +R"},
 		"a policy after tmax":           {policies: []engine.Policy{{At: 50, Action: idle}}},
 		"a condition that cannot turn":  {rules: waning, policies: []engine.Policy{onCount("I")}, want: "+S -R"},
 		"a condition that may yet turn": {rules: waning, policies: []engine.Policy{onCount("S")}, want: "anything"},

@@ -120,8 +120,10 @@ func (s *Sim) begin(replicate int) error {
 	if s.scenario.InitEach != nil {
 		s.askFirstStates()
 	}
-	for param := range s.params {
-		s.checkOverridden(param)
+	for param, use := range s.paramUses {
+		if use == notOverridden {
+			s.checkOverridden(param)
+		}
 	}
 	s.census.Begin()
 	s.findHeard()

@@ -14,7 +14,7 @@ local function isolate(sim, a, duration, keep)
   isolated[a], stay.holds = stay, stay.holds + 1
   local hold = sim:hold { isolate = a, keep = keep }
   if not duration then return end
-  sim:schedule { after = draw(duration), action = function()
+  sim:schedule { after = draw(duration), enters = {}, action = function()
     sim:release(hold)
     stay.holds = stay.holds - 1
     if stay.holds == 0 then isolated[a] = nil end
@@ -74,7 +74,7 @@ function isolation.policy(options)
   local started, episodes = false, {}
 
   local function trace(sim, contact)
-    sim:schedule { after = draw(tracing_delay), action = function()
+    sim:schedule { after = draw(tracing_delay), enters = {}, action = function()
       if not contact.alive then return end
       totals.quarantined = totals.quarantined + 1
       isolate(sim, contact, quarantine, keep)
@@ -86,7 +86,7 @@ function isolation.policy(options)
     local episode = (episodes[a] or 0) + 1 -- tells this infection from a later one
     episodes[a] = episode
     if math.random() >= detection then return end
-    sim:schedule { after = draw(delay), action = function()
+    sim:schedule { after = draw(delay), enters = {}, action = function()
       if not a.alive or a.state ~= state or episodes[a] ~= episode then return end
       for _, contact in ipairs(tracing > 0 and contacts_of(a) or {}) do
         if math.random() < tracing then trace(sim, contact) end
@@ -103,8 +103,8 @@ function isolation.policy(options)
   end
 
   return {
-    { at = 0, action = function() anyone_traces = anyone_traces or tracing > 0 end },
-    { at = options.at or 0, action = start },
+    { at = 0, enters = {}, action = function() anyone_traces = anyone_traces or tracing > 0 end },
+    { at = options.at or 0, enters = {}, action = start },
     { on = "* -> " .. state, action = watch },
     { on = "-> " .. state, action = watch },
     { finish = function(sim)

@@ -73,16 +73,16 @@ function lockdown.policy(options)
     sim:release(hold)
     note(sim, name, -1)
     lifted = sim.time
-    if count < most then sim:schedule { when = when, action = start } end
+    if count < most then sim:schedule { when = when, enters = {}, action = start } end
   end
 
-  local function await_lift(sim) sim:schedule { when = lift, action = finish } end
+  local function await_lift(sim) sim:schedule { when = lift, enters = {}, action = finish } end
 
   function start(sim)
     hold, count, since = sim:hold { scale = factors, close = layers }, count + 1, sim.time
     note(sim, name, 1)
     if duration then
-      sim:schedule { after = duration, action = lift and await_lift or finish }
+      sim:schedule { after = duration, enters = {}, action = lift and await_lift or finish }
     elseif lift then
       await_lift(sim)
     end
@@ -101,8 +101,8 @@ function lockdown.policy(options)
   end
 
   return {
-    { at = 0, action = prepare },
-    { when = when, at = options.at, action = start },
+    { at = 0, enters = {}, action = prepare },
+    { when = when, at = options.at, enters = {}, action = start },
     { finish = function(sim)
       if open_record() then total(sim, name) end
     end },

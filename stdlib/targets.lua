@@ -112,6 +112,15 @@ function targets.acquaintance()
   end
 end
 
+-- Isolation does not make someone any less a contact of a case.
+local function contacts_with_held(a)
+  local contacts = a:contacts()
+  for _, edge in ipairs(a:held_edges()) do
+    if not edge.incoming then contacts[#contacts + 1] = edge.agent end
+  end
+  return contacts
+end
+
 ---@class RingOptions
 ---@field around? string|string[] The states of the cases. The default is "I".
 ---@field radius? Natural 1, the default, reaches their contacts, and 2 the contacts of those too.
@@ -132,7 +141,7 @@ function targets.ring(options)
       local inner = ring
       ring = {}
       for _, a in ipairs(inner) do
-        for _, contact in ipairs(a:contacts()) do
+        for _, contact in ipairs(contacts_with_held(a)) do
           if not seen[contact] then
             ring[#ring + 1], seen[contact] = contact, true
           end

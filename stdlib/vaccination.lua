@@ -207,13 +207,13 @@ function vaccination.campaign(options)
   end
 
   local function start_rounds(sim)
-    sim:schedule { at = sim.time, every = options.every, till = options.till, action = round }
+    sim:schedule { at = sim.time, every = options.every, till = options.till, enters = { state }, action = round }
   end
 
   return {
     { at = 0, action = prepare },
-    options.when and { when = options.when, till = options.till, action = start_rounds }
-      or { at = options.at, every = options.every, till = options.till, action = round },
+    options.when and { when = options.when, till = options.till, enters = { state }, action = start_rounds }
+      or { at = options.at, every = options.every, till = options.till, enters = { state }, action = round },
   }
 end
 

@@ -58,11 +58,20 @@ func TestAReplicateStopsBeforeItOutgrowsTheMemory(t *testing.T) {
 	})
 }
 
+func TestAttemptsThatAllFallDueTogetherFitInMemory(t *testing.T) {
+	testenv.Long(t)
+	checkAllAreInfected(t, "epi.dist.empirical { values = { 1, 2 } }")
+}
+
 func TestAttemptsOnALargeCompleteGraphFitInMemory(t *testing.T) {
 	t.Parallel()
+	checkAllAreInfected(t, "epi.dist.uniform { min = 1, max = 2 }")
+}
+
+func checkAllAreInfected(t *testing.T, delay string) {
 	output, code := runCapped(t, `print("recovered " .. epi.run { space = epi.graph.complete { n = 2e4 }, init = { I = 1 }, model = epi.model {
 		states = { "S", "I", "R" },
-		rules = { { "S -> I", by = "I", after = epi.dist.uniform { min = 1, max = 2 } }, { "I -> R", after = 5 } } } }.final.R.mean)`)
+		rules = { { "S -> I", by = "I", after = `+delay+` }, { "I -> R", after = 5 } } } }.final.R.mean)`)
 	if code != 0 || !strings.Contains(output, "recovered 20000") {
 		t.Errorf("it exited with %d: %.500s", code, output)
 	}

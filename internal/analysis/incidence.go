@@ -48,8 +48,8 @@ type Point struct {
 }
 
 // Incidence returns the mean number of new cases in each interval that some replicate
-// completed. All count in every row: to drop those that were cut off would select on
-// the very cases that ended them.
+// completed, or had cases in before it was stopped. All count in every row: to drop those
+// that were cut off would select on the very cases that ended them.
 func Incidence(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Point, Notes, error) {
 	grid, err := intervalsOf(ctx, run, every)
 	if err != nil {
@@ -85,7 +85,7 @@ func Incidence(ctx context.Context, run *runlog.Run, states []string, every floa
 	var unfinished string
 	for i := 1; i < grid.count && replicates > 0; i++ {
 		hasCases, pastTMax := moments[i].Estimate().N > 0, run.TMax > 0 && ticks.Before(run.TMax, grid.Time(i))
-		if ticks.Before(seenUntil, grid.Time(i)) || pastTMax && (anyOpen || !hasCases) {
+		if ticks.Before(seenUntil, grid.Time(i)) && (!hasCases || early.count == 0) || pastTMax && (anyOpen || !hasCases) {
 			if pastTMax && hasCases {
 				unfinished = fmt.Sprintf("the cases after time %g have no row, since tmax cuts their interval short; give an every that divides %g",
 					grid.Time(i-1), run.TMax)

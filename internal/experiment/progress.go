@@ -31,7 +31,7 @@ func slowestOf(lanes []lane) (slowest lane) {
 }
 
 // progress is a bar that appears once work has taken a second. Where none is drawn,
-// it tells now and then of a long replicate that has no limit.
+// it tells now and then of a long replicate that only a stop limits.
 type progress struct {
 	job     *Job
 	bar     *progressbar.ProgressBar // or nil
@@ -78,9 +78,9 @@ func (p *progress) show(done int, slowest lane) {
 }
 
 func (p *progress) tellOf(l lane) {
-	if l.lasted >= p.tellAt && l.task.plan.Scenario.TMax == 0 && l.task.plan.Scenario.MaxEvents == 0 {
+	if l.lasted >= p.tellAt && l.task.plan.restsOnItsStop() {
 		p.tellAt *= 4
-		p.job.notef("replicate %d has reached time %.4g after %s; it has no tmax or max_events, so it may never end", l.replicate, l.worker.Time(), l.lasted)
+		p.job.notef("replicate %d has reached time %.4g after %s; it has no tmax or max_events, and goes on until its stop holds", l.replicate, l.worker.Time(), l.lasted)
 	}
 }
 
@@ -88,4 +88,8 @@ func (p *progress) clear() {
 	if p.shown {
 		_ = p.bar.Clear()
 	}
+}
+
+func (p *Plan) restsOnItsStop() bool {
+	return p.Scenario.Stop != nil && p.Scenario.TMax == 0 && p.Scenario.MaxEvents == 0
 }

@@ -15,7 +15,7 @@ func watch(options Options, tmax float64, looks int) string {
 	options.Notes = &notes
 	p := NewJob(options).newProgress(runlog.Spec{}, 1)
 	p.started = p.started.Add(-time.Minute)
-	running := &task{plan: &Plan{Scenario: engine.Scenario{TMax: tmax}}}
+	running := &task{plan: &Plan{Scenario: engine.Scenario{TMax: tmax, Stop: engine.Threshold{}}}}
 	lanes := []lane{{}, {worker: finished{&engine.Result{EndTime: 1234}}, task: running, replicate: 7}}
 	for range looks {
 		p.show(0, slowestOf(lanes))

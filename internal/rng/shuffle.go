@@ -6,12 +6,13 @@ import "math/bits"
 // without storing that order. It is a Feistel network, applied until the result
 // is in range (Black and Rogaway, 2002).
 func (r Source) Shuffled(i, n int) int {
-	half := max((bits.Len(uint(n-1))+1)/2, 4) // narrower halves would mix badly
-	mask, x := uint64(1)<<half-1, uint64(i)
+	size := max(bits.Len(uint(n-1)), 8) // narrower halves would mix badly
+	half, x := size/2, uint64(i)
 	for {
-		left, right := x>>half, x&mask
-		for round := range uint64(8) {
-			left, right = right, left^mix(r.a+golden*(right<<3|round))&mask
+		left, right := x>>half, x&(1<<half-1)
+		for round := range uint64(4) {
+			left ^= mix(r.a+golden*(right<<3|round)) & (1<<(size-half) - 1)
+			right ^= mix(r.a+golden*(left<<3|round|4)) & (1<<half - 1)
 		}
 		if x = left<<half | right; x < uint64(n) {
 			return int(x)

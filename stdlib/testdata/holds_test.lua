@@ -62,13 +62,38 @@ check.test("an epidemic that is only held back at tmax is not over", function()
   end
 end)
 
+check.test("a ring reaches the contacts of an isolated case", function()
+  local result = epi.run {
+    model = epi.vaccination.model(check.still), space = epi.graph.bipartite { left = 1, right = 4 }, init = { I = { 1 } },
+    policies = { isolation(), epi.vaccination.campaign { who = epi.targets.ring(), at = 1, doses = 9 } },
+  }
+  check.equal(result.final.V.mean, 4)
+end)
+
+check.test("ready-made policies leave no doubt that the last case is the last", function()
+  local result = epi.run {
+    model = epi.vaccination.model(epi.models.sir { beta = 0.1, gamma = 1 }), space = epi.graph.ring { n = 200 }, init = { I = 2 },
+    stop = "I == 0", replicates = 20, policies = {
+      isolation { duration = 50, tracing = 1 }, lockdown { when = "I >= 1", duration = 50, scale = { beta = 0.5 } },
+      lockdown { when = "V >= 99", scale = { beta = 0 } }, epi.vaccination.campaign { every = 1, doses = 1 },
+    },
+  }
+  check.equal(result:major_outbreaks().undecided, 0)
+end)
+
+check.test("a lockdown that recurs after the last case needs a limit", function()
+  check.fails("give it a tmax", epi.run, {
+    model = check.still, space = pair, policies = lockdown { when = "S > 0", duration = 1, scale = { beta = 0 } },
+  })
+end)
+
 check.test("a script's own holds nest, in a fork too", function()
   local sim = epi.start { model = epi.models.sir { beta = 8, gamma = 0 }, space = layered }
   local first = sim:hold { scale = { beta = 0.5 }, isolate = 1 }
   local second = sim:hold { scale = { beta = 0.25 }, close = "a" }
   local fork = sim:fork()
   check.equal(#sim:agent(2):edges(), 0)
-  check.equal(#sim:agent(2):edges { held = true }, 1)
+  check.equal(#sim:agent(2):held_edges(), 1)
   sim:release(first)
   check.equal(("%g %d %g"):format(sim.params.beta, sim:agent(2).degree, fork.params.beta), "2 0 1")
   sim:set_param("beta", 4)

@@ -76,8 +76,10 @@ end)
 check.test("a value that is set during a lockdown is scaled, and outlasts it", function()
   local during = lockdown { at = 1, duration = 3, scale = half }
   check.equal(follow(waves, during, { at = 2, action = function(sim) sim:set_param("beta", 6) end }), "8 4 3 3 6 6 6 6")
-  check.equal(follow(waves, during, { at = 2, action = function(sim) sim:set_param("beta", sim:unscaled("beta") / 4) end }),
-    "8 4 1 1 2 2 2 2")
+  check.equal(follow(waves, during, { at = 2, action = function(sim)
+    sim:record("before", sim.params.beta)
+    sim:set_param("beta", sim:unscaled("beta") / 4)
+  end }), "8 4 1 1 2 2 2 2")
 end)
 
 check.test("lockdowns of one name share their measures", function()

@@ -157,3 +157,9 @@ func TestALogThatDoesNotTellWhatCouldChangeIsReadCautiously(t *testing.T) {
 		}
 	}
 }
+
+func TestIncidenceHasARowForTheIntervalInWhichAllWereStopped(t *testing.T) {
+	const run = `local rows = epi.run { model = epi.models.si { beta = 1000 }, space = epi.graph.path { n = 3 }, init = { I = { 1 } },
+		stop = "I >= 2", record = { events = true }, replicates = 10 }:incidence() print(#rows, rows[1].mean)`
+	luatest.Prints(t, run, "1\t1")
+}

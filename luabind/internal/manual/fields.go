@@ -42,6 +42,8 @@ func spelled(t *api.Type, record func(*api.Type) string) string {
 	switch {
 	case t.Fields != nil:
 		return record(t)
+	case t.Item != nil && slices.ContainsFunc(t.Item.Alternatives, func(inner *api.Type) bool { return inner.Name == t.Name }):
+		return t.Name // lists that nest
 	case t.Item != nil:
 		return enclosed(t.Item, "|(") + "[]"
 	case t.Entry != nil:

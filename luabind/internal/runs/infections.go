@@ -20,21 +20,36 @@ func chooseInfections(c api.Call, models []engine.Model) (name string, counts []
 	if chosen := c.Option("infection"); chosen.Given() {
 		return chosenInfections(chosen.Texts(), models, counts)
 	}
-	var entries, others []string
+	var entries, others, deadEnds []string
+	reentered := false
 	for i, model := range models {
 		infection := infectionOf(model)
 		if infection.entries == nil {
 			return "", make([]engine.Infections, len(models)), nil
 		}
 		entries, others = union(entries, infection.entries...), union(others, infection.others...)
-		counts[i] = engine.Infections{States: infection.states, Branches: true}
+		counts[i].States = infection.states
+		for _, entry := range infection.entries {
+			if entry == death {
+				counts[i].Branches = append(counts[i].Branches, "")
+			} else if !slices.Contains(infection.states, entry) {
+				counts[i].Branches, deadEnds = append(counts[i].Branches, entry), union(deadEnds, entry)
+			}
+		}
+		reentered = reentered || slices.ContainsFunc(model.Rules, func(r engine.Rule) bool {
+			return slices.Contains(infection.states, r.From) && overlap(targetsOf(r), infection.entries)
+		})
 	}
 	name = report.NameInfection(entries)
 	if others != nil {
 		c.Host().Notef(`an infection is taken to be an entry into %s, though contact with a case also leads to %s; to choose, write infection = { "%s" }`,
 			name, strings.Join(others, ", "), strings.Join(slices.Concat(entries, others), `", "`))
 	}
-	if len(entries) == 1 {
+	if deadEnds != nil {
+		c.Host().Notef(`an infection is taken to be an entry into %s, though nobody in %s goes on to infect; to choose, write infection = "%s"`,
+			name, strings.Join(deadEnds, " or "), entries[0])
+	}
+	if len(entries) == 1 && !reentered {
 		clear(counts)
 	}
 	return name, counts, nil
@@ -62,6 +77,9 @@ func chosenInfections(states []string, models []engine.Model, counts []engine.In
 	return report.NameInfection(states), counts, nil
 }
 
+// death stands among the names of states.
+const death = "death"
+
 // infection is how a model's rules infect.
 type infection struct {
 	// states are those of a case, and entries those that infection leads to.
@@ -85,12 +103,12 @@ func infectionOf(model engine.Model) infection {
 	}
 	fromFirstState := true
 	for _, rule := range contacts {
-		targets := slices.DeleteFunc(targetsOf(rule), func(state string) bool { return state == model.States[0] })
+		targets := slices.DeleteFunc(targetsOf(rule), func(state string) bool { return state == model.States[0] || state == "V" && len(targetsOf(rule)) > 1 })
 		switch {
 		case slices.Contains(found.states, rule.From):
 		case overlap(targets, found.states):
 			found.entries, fromFirstState = union(found.entries, targets...), fromFirstState && rule.From == model.States[0]
-		case overlap(rule.By, found.states) && rule.From == model.States[0] || !hasI:
+		case (overlap(rule.By, found.states) || overlap(rule.By, targets)) && rule.From == model.States[0] || !hasI:
 			found.others = union(found.others, targets...)
 		}
 	}
@@ -112,8 +130,8 @@ func infectionOf(model engine.Model) infection {
 	return found
 }
 
-// infectedStates returns an infectious state, those that infect as it does, and those
-// that lead from a contact to any of them.
+// infectedStates returns an infectious state, those that infect as it does or that it
+// turns into and that spread, and those that lead from a contact to any of them.
 func infectedStates(model engine.Model, infectious string) []string {
 	susceptible, reached := []string{model.States[0], engine.AnyState}, []string{}
 	for _, rule := range model.Rules {
@@ -138,6 +156,8 @@ func infectedStates(model engine.Model, infectious string) []string {
 		direct := slices.ContainsFunc(model.Rules, func(r engine.Rule) bool { return overlap(r.By, states) && overlap(targetsOf(r), states) })
 		for _, rule := range model.Rules {
 			switch {
+			case len(rule.By) == 0 && slices.Contains(states, rule.From): // as when a strain mutates
+				states = union(states, slices.DeleteFunc(targetsOf(rule), func(state string) bool { return !isNew(state) || !spreads(model, state) })...)
 			case !overlap(targetsOf(rule), states):
 			case len(rule.By) == 0 && slices.Contains(reached, rule.From) && isNew(rule.From):
 				states = append(states, rule.From)
@@ -149,6 +169,13 @@ func infectedStates(model engine.Model, infectious string) []string {
 	return states
 }
 
+// spreads reports whether contact with a state takes agents there from the first.
+func spreads(model engine.Model, state string) bool {
+	return slices.ContainsFunc(model.Rules, func(r engine.Rule) bool {
+		return r.From == model.States[0] && r.To == state && slices.Contains(r.By, state)
+	})
+}
+
 // targetsOf returns the other states that rules lead to.
 func targetsOf(rules ...engine.Rule) (targets []string) {
 	for _, rule := range rules {
@@ -158,7 +185,7 @@ func targetsOf(rules ...engine.Rule) (targets []string) {
 		}
 		for _, to := range outcomes {
 			if to != rule.From {
-				targets = union(targets, cmp.Or(to, "death"))
+				targets = union(targets, cmp.Or(to, death))
 			}
 		}
 	}

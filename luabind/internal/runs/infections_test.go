@@ -19,21 +19,27 @@ func comparison(states, rules, more string) string {
 
 func TestEveryInfectionCountsOnceWhicheverStateItLeadsTo(t *testing.T) {
 	const recoveries = `{ "I -> R", rate = 1 }, { "A -> R", rate = 1 }, `
-	for _, c := range []struct{ states, rules, entries string }{
-		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }`, "I or A"},
-		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }, { "A -> I", rate = 2 }`, "I or A"},
-		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { A = "a" } }`, "I or A"},
-		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { R = "a" } }`, "I or R"},
-		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1 }, { "S -> A", by = { "I", "A" }, rate = "a" }`, "I or A"},
-		{"S I A R", recoveries + `{ "S -> I", rate = function(a) return a.near.I end, branches = { A = "a" } }`, "I or A"},
-		{"S I A E R", recoveries + `{ "S -> E", by = { "I", "A" }, rate = 1 }, { "E -> I", rate = 1, branches = { A = "a" } }`, "E"},
-		{"S I E F R", `{ "S -> E", by = "I", rate = 1, branches = { F = "a" } }, { "E -> I", rate = 1 }, { "F -> I", rate = 3 }, { "I -> R", rate = 1 }`, "E or F"},
-		{"S X Y R", `{ "S -> X", by = { "X", "Y" }, rate = 1, branches = { Y = "a" } }, { "X -> R", rate = 1 }, { "Y -> R", rate = 3 }`, "X or Y"},
+	for _, c := range []struct{ states, rules, entries, note string }{
+		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }`, "I or A", ""},
+		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }, { "A -> I", rate = 2 }`, "I or A", ""},
+		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { A = "a" } }`, "I or A", "goes on to infect"},
+		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { R = "a" } }`, "I or R", "goes on to infect"},
+		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1 }, { "S -> A", by = { "I", "A" }, rate = "a" }`, "I or A", ""},
+		{"S I A R", recoveries + `{ "S -> I", rate = function(a) return a.near.I end, branches = { A = "a" } }`, "I or A", "goes on to infect"},
+		{"S I A E R", recoveries + `{ "S -> E", by = { "I", "A" }, rate = 1 }, { "E -> I", rate = 1, branches = { A = "a" } }`, "E", ""},
+		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1 }, { "S -> A", by = "A", rate = 3 }, { "I -> A", rate = "a" }`, "I or A", ""},
+		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1 }, { "I -> A", rate = "a" }, { "A -> I", rate = 1 }`, "I", ""},
+		{"S I E F R", `{ "S -> E", by = "I", rate = 1, branches = { F = "a" } }, { "E -> I", rate = 1 }, { "F -> I", rate = 3 }, { "I -> R", rate = 1 }`, "E or F", ""},
+		{"S X Y R", `{ "S -> X", by = { "X", "Y" }, rate = 1, branches = { Y = "a" } }, { "X -> R", rate = 1 }, { "Y -> R", rate = 3 }`, "X or Y", ""},
 	} {
 		source := comparison(c.states, c.rules, "") + `
 			print(math.abs(c.averted.half.mean - c.differences.half.final.S.mean) < 1e-12, tostring(epi.result(2).batch):match("entry into ([%a ]+)"))`
 		luatest.Prints(t, source, "true\t"+c.entries)
-		luatest.Notes(t, source)
+		if c.note != "" {
+			luatest.Notes(t, source, c.note)
+		} else {
+			luatest.Notes(t, source)
+		}
 	}
 }
 
@@ -47,6 +53,7 @@ func TestContactsThatDoNotInfectAreNotCounted(t *testing.T) {
 	const same = `print(math.abs(c.averted.half.mean + c.differences.half.entered.I.mean) < 1e-12)`
 	for _, rules := range []string{
 		sir + `{ "S -> V", by = "R", rate = "a" }`,
+		`{ "S -> I", by = "I", rate = 1, branches = { V = "a" } }, { "I -> R", rate = 1 }`,
 		sir + `{ "S -> V", rate = "a" }, { "V -> I", by = "I", rate = 1, branches = { V = 0.5 } }`,
 		`{ "S -> I", rate = function(a) return a.near.I end }, { "I -> R", rate = 1 }, { "S -> V", by = "R", rate = "a" }`,
 	} {
@@ -54,6 +61,7 @@ func TestContactsThatDoNotInfectAreNotCounted(t *testing.T) {
 	}
 	unclear := sir + `{ "S -> V", by = "I", rate = "a" }`
 	luatest.Notes(t, comparison("S I R V", unclear, ""), "also leads to V", `infection = { "I", "V" }`)
+	luatest.Notes(t, comparison("S I R V", sir+`{ "S -> V", by = "V", rate = "a" }`, ""), "also leads to V")
 	luatest.Notes(t, comparison("S I R V", unclear, `infection = "I"`))
 	luatest.Fails(t, comparison("S I R V", unclear, `infection = { "I", "W" }`), `unknown state "W"`)
 }

@@ -69,6 +69,7 @@ func (r *Replicate) joinBothWays(a, b engine.Agent, layer string) error {
 }
 
 func contactMethods() []api.Function {
+	const edgeList = "{ agent: Agent, weight: number, layer: string?, incoming: boolean }[]"
 	return []api.Function{
 		agentMethod(api.Function{
 			Name: "contacts", Params: []api.Field{statesParam}, Returns: "Agent[]",
@@ -81,11 +82,15 @@ func contactMethods() []api.Function {
 			Example: onGraph + `print(#sim:agent(3):sources("I"))`,
 		}, listContacts((*engine.Sim).Sources)),
 		agentMethod(api.Function{
-			Name: "edges", Params: api.Options(optional("held", api.Boolean, "Lists too the edges that are out of use while either end is isolated.")),
-			Returns: "{ agent: Agent, weight: number, layer: string?, incoming: boolean }[]",
+			Name: "edges", Returns: edgeList,
 			Help:    "Lists the edges of this agent, those of layers that are switched off too. Only on a directed graph are any incoming.",
 			Example: onGraph + "for _, edge in ipairs(sim:agent(1):edges()) do print(edge.agent, edge.weight) end",
-		}, listEdges),
+		}, listEdges((*engine.Sim).Edges)),
+		agentMethod(api.Function{
+			Name: "held_edges", Returns: edgeList,
+			Help:    "Lists the edges that this agent lacks while it, or their other end, is isolated.",
+			Example: onGraph + "sim:hold { isolate = 1 }\nprint(#sim:agent(1):edges(), #sim:agent(1):held_edges())",
+		}, listEdges((*engine.Sim).HeldEdges)),
 	}
 }
 
@@ -107,19 +112,20 @@ func listContacts(list func(*engine.Sim, engine.Agent) ([]engine.Contact, error)
 	}
 }
 
-func listEdges(c api.Call, r *Replicate, id engine.Agent) (lua.LValue, error) {
-	contacts, err := r.sim.Edges(id)
-	if err == nil && c.Option("held").Bool() {
-		var held []engine.Contact
-		held, err = r.sim.HeldEdges(id)
-		contacts = append(contacts, held...)
+func listEdges(list func(*engine.Sim, engine.Agent) ([]engine.Contact, error)) func(api.Call, *Replicate, engine.Agent) (lua.LValue, error) {
+	return func(c api.Call, r *Replicate, id engine.Agent) (lua.LValue, error) {
+		contacts, err := list(r.sim, id)
+		if err == nil {
+			err = checkRoom(len(contacts))
+		}
+		if err != nil {
+			return nil, err
+		}
+		return r.edgeTables(c, contacts), nil
 	}
-	if err == nil {
-		err = checkRoom(len(contacts))
-	}
-	if err != nil {
-		return nil, err
-	}
+}
+
+func (r *Replicate) edgeTables(c api.Call, contacts []engine.Contact) lua.LValue {
 	return api.NewList(c.L, contacts, func(contact engine.Contact) lua.LValue {
 		edge := c.L.CreateTable(0, 4)
 		edge.RawSetString("agent", r.agentObject(contact.Agent))
@@ -129,5 +135,5 @@ func listEdges(c api.Call, r *Replicate, id engine.Agent) (lua.LValue, error) {
 			edge.RawSetString("layer", lua.LString(contact.Layer))
 		}
 		return edge
-	}), nil
+	})
 }

@@ -34,6 +34,7 @@ func holdMethods() []api.Function {
 			Help:    "Returns the value that a parameter would have without the holds, which is the one that sim:set_param changes.",
 			Example: onGraph + "sim:hold { scale = { beta = 0.2 } }\nprint(sim.params.beta, sim:unscaled(\"beta\"))",
 		}, func(c api.Call, r *Replicate) (lua.LValue, error) {
+			delete(r.scaledReads, c.Arg(0).Text())
 			x, err := r.sim.Unscaled(c.Arg(0).Text())
 			return lua.LNumber(x), err
 		}),
@@ -73,7 +74,7 @@ func (r *Replicate) noteRead(c api.Call, param string, value float64) {
 func (r *Replicate) checkNotRescaled(c api.Call, param string) error {
 	if where, read := r.scaledReads[param]; read && (r.acting > 0 || where == c.Where()) {
 		return fmt.Errorf("%[1]s is scaled by a lockdown or another hold, so a value made from sim.params.%[1]s would be scaled twice; "+
-			"read sim:unscaled(%[1]q) instead, or use sim:hold { scale = ... }", param)
+			"read sim:unscaled(%[1]q) last before you set it, or use sim:hold { scale = ... }", param)
 	}
 	return nil
 }

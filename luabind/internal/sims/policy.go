@@ -65,6 +65,8 @@ func PolicyFields() []api.Field {
 		optional("when", ConditionType, "It acts the first time that this holds."),
 		optional("repeats", api.Boolean, "With when: it acts each time that the condition turns from false to true."),
 		optional("till", api.Positive, "The last time at which it may act."),
+		optional("enters", api.ListOf(api.String), "A promise that it, and what it schedules, add and remove nobody and put agents "+
+			"only in these states, or with {} in none. It spares needless notes about replicates that were cut off."),
 	}
 }
 
@@ -81,6 +83,9 @@ func ReadPolicy(v api.Value, where string, now float64) (Policy, error) {
 	p := Policy{action: v.Get("action").Function(), timing: engine.Policy{
 		At: at.Number(), Every: every.Number(), Until: v.Get("till").Number(), Repeats: v.Get("repeats").Bool(), Where: where,
 	}}
+	if enters := v.Get("enters"); enters.Given() {
+		p.timing.Enters = append([]string{}, enters.Texts()...)
+	}
 	switch timed := at.Given() || after.Given() || every.Given(); {
 	case !timed && !when.Given():
 		return p, errors.New("the policy does not say when it acts; give it at, every or when")
