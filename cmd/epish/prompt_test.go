@@ -83,11 +83,11 @@ func TestPromptSurvivesCtrlC(t *testing.T) {
 func TestPromptSurvivesOddKeys(t *testing.T) {
 	f := newFolder(t)
 	screen := f.openPrompt()
-	screen.enter(`kept = #"`+strings.Repeat("é", 200)+`" print(kept) -- needle`, `400`)
+	screen.enter(`kept = #"`+strings.Repeat("é", 200)+`" print(kept)`, `400`)
 	const escape, search = "\x1b", "\x12"
 	for i, keys := range []string{
 		escape + "O\r", escape + "O" + ctrlC, "x" + escape + "O" + ctrlD, escape + "O\n", escape + "[\r", escape + "[1;\r", escape + "\r",
-		search + "needle", search + escape + "O\r",
+		search + "n", search + escape + "O\r",
 	} {
 		screen.press(keys)
 		screen.see(afterEntry)

@@ -69,11 +69,12 @@ func Compare(ctx context.Context, results []*Result) (*Comparison, error) {
 		if err != nil {
 			return nil, err
 		}
-		averted := differences.Of("entered", c.Infection).Negated()
-		if len(c.infectedStates()) > 1 {
-			if averted, err = r.InfectionsAverted(ctx, baseline); err != nil {
-				return nil, err
-			}
+		averted, err := r.InfectionsAverted(ctx, baseline)
+		if err != nil {
+			return nil, err
+		}
+		if averted.N == 0 && len(c.infectedStates()) == 1 { // each entry is an infection, so none were counted apart
+			averted = differences.Of("entered", c.Infection).Negated()
 		}
 		c.Differences, c.Averted = append(c.Differences, differences), append(c.Averted, averted)
 	}

@@ -12,7 +12,7 @@ import (
 func comparison(states, rules, more string) string {
 	return fmt.Sprintf(`local c = epi.compare { scenario = {
 		model = epi.model { states = { %s }, params = { a = 0 }, rules = { %s } },
-		space = epi.graph.complete { n = 4 }, init = { [%q] = 1 }, replicates = 200, record = false,
+		space = epi.graph.complete { n = 4 }, init = { [%q] = 1 }, tmax = 1000, replicates = 200, record = false,
 	}, variants = { none = {}, half = { params = { a = 0.5 } } }, %s }
 	`, `"`+strings.Join(strings.Fields(states), `", "`)+`"`, rules, strings.Fields(states)[1], more)
 }
