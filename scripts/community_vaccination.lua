@@ -88,7 +88,7 @@ local function with_vaccination(setting, network, p)
         who = epi.targets.communities { first = p.method % 2 == 1 and "largest" or "smallest", among = p.among },
         every = args.interval, doses = setting.doses, states = diseases[p.disease].vaccinable,
       },
-      { every = 1, action = function(sim) infected_days = infected_days + sim:count("I") end },
+      { every = 1, enters = {}, action = function(sim) infected_days = infected_days + sim:count("I") end },
     },
     finish = function(sim) sim:record("infected_days", infected_days) end,
     stop = "I == 0",
@@ -122,7 +122,6 @@ local function study(number, setting)
   vaccinated:plot(("%s/community_setting_%d.png"):format(args.figures, number), {
     kind = "curves", states = { "I" }, by = { "method", "among" }, panels = "disease", band = "none",
     xlabel = "day", ylabel = "infected",
-    caption = false, -- the policies that the stop cuts short infect nobody, so the curves are right
   })
 end
 
