@@ -7,6 +7,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
+	"epish/internal/testenv"
 )
 
 // inventContest makes up a small plan in which lockdowns, isolation, timed contacts
@@ -60,8 +61,11 @@ func recordContacts(w world) {
 }
 
 func TestOwnersOfOneThingAgreeWithTheLiteralSimulator(t *testing.T) {
-	for seed := range uint64(8) {
+	for seed := range uint64(16) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			if seed >= 4 { // the first four have each kind of space and of rule
+				testenv.Long(t)
+			}
 			t.Parallel()
 			agreeToAnyEnd(t, inventContest(seed))
 		})
