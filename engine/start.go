@@ -31,11 +31,17 @@ func newSim(spec *Scenario) (*Sim, error) {
 	case sc.Init != nil && sc.InitEach != nil:
 		return nil, errors.New("the first states are given both as counts and as a function; give one")
 	}
-	p, err := compile(&sc.Model, moveRateOf(sc.Space))
+	p, err := sc.programIn(sc.Space)
+	return &Sim{scenario: &sc, program: p}, err
+}
+
+// programIn compiles the scenario for a space, whose walkers' moves become rules.
+func (sc *Scenario) programIn(space Space) (*program, error) {
+	p, err := compile(&sc.Model, moveRateOf(space))
 	if err == nil {
 		p.infections, err = p.newInfectionCounter(sc.Infections)
 	}
-	return &Sim{scenario: &sc, program: p}, err
+	return p, err
 }
 
 func moveRateOf(space Space) Quantity {
@@ -97,8 +103,8 @@ func (s *Sim) makeSpace() (Space, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the space of replicate %d: %w", s.replicate, err)
 	}
-	if rate := moveRateOf(space); rate != nil || s.walkers != nil {
-		p, err := compile(&s.scenario.Model, rate)
+	if moveRateOf(space) != nil || s.walkers != nil {
+		p, err := s.scenario.programIn(space)
 		if err != nil {
 			return nil, err
 		}

@@ -30,22 +30,22 @@ func chooseInfections(c api.Call, models []engine.Model) (name string, counts []
 		entries, others = union(entries, infection.entries...), union(others, infection.others...)
 		counts[i].States = infection.states
 		for _, entry := range infection.entries {
-			if entry == death {
-				counts[i].Branches = append(counts[i].Branches, "")
-			} else if !slices.Contains(infection.states, entry) {
-				counts[i].Branches, deadEnds = append(counts[i].Branches, entry), union(deadEnds, entry)
+			if !slices.Contains(infection.states, entry) {
+				counts[i].Branches = append(counts[i].Branches, entry)
 			}
 		}
+		deadEnds = union(deadEnds, counts[i].Branches...)
 		reentered = reentered || slices.ContainsFunc(model.Rules, func(r engine.Rule) bool {
 			return slices.Contains(infection.states, r.From) && overlap(targetsOf(r), infection.entries)
 		})
 	}
+	entries, others = inWords(entries), inWords(others)
 	name = report.NameInfection(entries)
 	if others != nil {
 		c.Host().Notef(`an infection is taken to be an entry into %s, though contact with a case also leads to %s; to choose, write infection = { "%s" }`,
 			name, strings.Join(others, ", "), strings.Join(slices.Concat(entries, others), `", "`))
 	}
-	if deadEnds != nil {
+	if deadEnds = slices.DeleteFunc(deadEnds, func(state string) bool { return state == death }); len(deadEnds) > 0 {
 		c.Host().Notef(`an infection is taken to be an entry into %s, though nobody in %s goes on to infect; to choose, write infection = "%s"`,
 			name, strings.Join(deadEnds, " or "), entries[0])
 	}
@@ -77,8 +77,15 @@ func chosenInfections(states []string, models []engine.Model, counts []engine.In
 	return report.NameInfection(states), counts, nil
 }
 
-// death stands among the names of states.
-const death = "death"
+// death stands among the names of states, as it does in the engine.
+const death = ""
+
+func inWords(states []string) (words []string) {
+	for _, state := range states {
+		words = append(words, cmp.Or(state, "death"))
+	}
+	return words
+}
 
 // infection is how a model's rules infect.
 type infection struct {
@@ -103,7 +110,7 @@ func infectionOf(model engine.Model) infection {
 	}
 	fromFirstState := true
 	for _, rule := range contacts {
-		targets := slices.DeleteFunc(targetsOf(rule), func(state string) bool { return state == model.States[0] || state == "V" && len(targetsOf(rule)) > 1 })
+		targets := infectingTargets(model, rule)
 		switch {
 		case slices.Contains(found.states, rule.From):
 		case overlap(targets, found.states):
@@ -117,7 +124,7 @@ func infectionOf(model engine.Model) infection {
 		found.entries = []string{"I"}
 		for _, rule := range model.Rules {
 			if rule.From == model.States[0] && rule.To == "I" {
-				found.entries = union(found.entries, targetsOf(rule)...)
+				found.entries = union(found.entries, infectingTargets(model, rule)...)
 			}
 		}
 	case !hasI && len(found.entries)+len(found.others) > 1 && (found.others != nil || !fromFirstState):
@@ -128,6 +135,13 @@ func infectionOf(model engine.Model) infection {
 		found.others = nil
 	}
 	return found
+}
+
+// infectingTargets leaves out of a rule's targets the first state and a branch to V.
+func infectingTargets(model engine.Model, rule engine.Rule) []string {
+	targets := targetsOf(rule)
+	branches := len(targets) > 1
+	return slices.DeleteFunc(targets, func(state string) bool { return state == model.States[0] || state == "V" && branches })
 }
 
 // infectedStates returns an infectious state, those that infect as it does or that it
@@ -185,7 +199,7 @@ func targetsOf(rules ...engine.Rule) (targets []string) {
 		}
 		for _, to := range outcomes {
 			if to != rule.From {
-				targets = union(targets, cmp.Or(to, death))
+				targets = union(targets, to)
 			}
 		}
 	}

@@ -24,6 +24,8 @@ func TestEveryInfectionCountsOnceWhicheverStateItLeadsTo(t *testing.T) {
 		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }, { "A -> I", rate = 2 }`, "I or A", ""},
 		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { A = "a" } }`, "I or A", "goes on to infect"},
 		{"S I A R", recoveries + `{ "S -> I", by = "I", rate = 1, branches = { R = "a" } }`, "I or R", "goes on to infect"},
+		{"S I death R", `{ "S -> I", by = "I", rate = 1, branches = { death = "a" } }, { "I -> R", rate = 1 }`, "I or death", "goes on to infect"},
+		{"S I R", `{ "S -> I", by = "I", rate = 1, death = "a" }, { "I -> R", rate = 1 }`, "I or death", ""},
 		{"S I A R", recoveries + `{ "S -> I", by = { "I", "A" }, rate = 1 }, { "S -> A", by = { "I", "A" }, rate = "a" }`, "I or A", ""},
 		{"S I A R", recoveries + `{ "S -> I", rate = function(a) return a.near.I end, branches = { A = "a" } }`, "I or A", "goes on to infect"},
 		{"S I A E R", recoveries + `{ "S -> E", by = { "I", "A" }, rate = 1 }, { "E -> I", rate = 1, branches = { A = "a" } }`, "E", ""},
@@ -43,6 +45,13 @@ func TestEveryInfectionCountsOnceWhicheverStateItLeadsTo(t *testing.T) {
 	}
 }
 
+func TestInfectionsAreCountedAmongWalkersThatAFunctionMakes(t *testing.T) {
+	source := comparison("S I A R", `{ "S -> I", by = { "I", "A" }, rate = 1, branches = { A = "a" } }, { "I -> R", rate = 1 }, { "A -> R", rate = 9 }`, "")
+	source = strings.Replace(source, "epi.graph.complete { n = 4 }",
+		"function() return epi.space.places { graph = epi.graph.complete { n = 2 }, agents = 8, move_rate = 1 } end", 1)
+	luatest.Prints(t, source+"print(c.averted.half.mean > 0, math.abs(c.averted.half.mean - c.differences.half.final.S.mean) < 1e-12)", "true\ttrue")
+}
+
 func TestAChangeOfBranchAvertsNothing(t *testing.T) {
 	luatest.Prints(t, comparison("S I A R", `{ "S -> I", by = { "I", "A" }, after = 1, branches = { A = "a" } }`, "")+
 		"print(c.averted.half)", "0")
@@ -54,6 +63,7 @@ func TestContactsThatDoNotInfectAreNotCounted(t *testing.T) {
 	for _, rules := range []string{
 		sir + `{ "S -> V", by = "R", rate = "a" }`,
 		`{ "S -> I", by = "I", rate = 1, branches = { V = "a" } }, { "I -> R", rate = 1 }`,
+		`{ "S -> I", rate = function(a) return a.near.I end, branches = { V = "a" } }, { "I -> R", rate = 1 }`,
 		sir + `{ "S -> V", rate = "a" }, { "V -> I", by = "I", rate = 1, branches = { V = 0.5 } }`,
 		`{ "S -> I", rate = function(a) return a.near.I end }, { "I -> R", rate = 1 }, { "S -> V", by = "R", rate = "a" }`,
 	} {
