@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -133,7 +132,7 @@ func (s *Sim) resumeCrowdAttempts(state uint8) {
 		hazard := max(hazardOf(r.amount.dist.law.CDF(ticks.Latest(s.now)-d.stays[e.Slot].since)), c.hazard)
 		if passed := -math.Expm1(c.hazard - hazard); passed < 1 {
 			if passed > 0 && c.made < c.slots {
-				c.made += int32(distuv.Binomial{N: float64(c.slots - c.made), P: passed, Src: rand.Source(&c.random)}.Rand())
+				c.made += int32(distuv.Binomial{N: float64(c.slots - c.made), P: passed, Src: &c.random}.Rand())
 			}
 			c.hazard = hazard
 			s.queueNextInCrowd(e)

@@ -32,7 +32,7 @@ func (s *Sim) canChange() bool {
 // that keeps a rule from acting.
 func (s *Sim) isHeldBack() bool {
 	present := func(state uint8) bool { return state == gone || s.census.Count(state) > 0 }
-	return len(s.holds.isolates) > 0 && len(s.policies.agenda) > 0 && slices.ContainsFunc(s.program.rules, func(r *rule) bool {
+	return len(s.holds.inForce) > 0 && len(s.policies.agenda) > 0 && slices.ContainsFunc(s.program.rules, func(r *rule) bool {
 		scaled := slices.ContainsFunc(s.holds.factors, func(f factor) bool { return r.amount.fn != nil || f.param == r.amount.param })
 		if r.moves || !present(r.from) {
 			return false

@@ -24,8 +24,8 @@ type holds struct {
 	begun    int
 	closures []closure
 	factors  []factor
-	// isolates has an entry for each hold, and isolating one for each isolated slot.
-	isolates  map[int][]Agent
+	// inForce gives each hold's isolated agents, and isolating each such slot's holds.
+	inForce   map[int][]Agent
 	isolating map[int32][]isolation
 }
 
@@ -48,10 +48,10 @@ func (s *Sim) Hold(spec Hold) (int, error) {
 			return 0, err
 		}
 	}
-	if h.isolates == nil {
-		h.isolates, h.isolating = map[int][]Agent{}, map[int32][]isolation{}
+	if h.inForce == nil {
+		h.inForce, h.isolating = map[int][]Agent{}, map[int32][]isolation{}
 	}
-	h.begun, h.isolates[id] = id, slices.Clone(spec.Isolate)
+	h.begun, h.inForce[id] = id, slices.Clone(spec.Isolate)
 	for _, a := range spec.Isolate {
 		s.isolate(s.findSlot(a), isolation{id, kept})
 	}
@@ -78,8 +78,8 @@ func (s *Sim) addFactors(id int, scale map[string]float64) error {
 // Release ends a hold.
 func (s *Sim) Release(id int) error {
 	h := &s.holds
-	isolated, inForce := h.isolates[id]
-	if !inForce {
+	isolated, ok := h.inForce[id]
+	if !ok {
 		return fmt.Errorf("hold %d is not in force; release each hold once, by the number that it was given", id)
 	}
 	if own := func(f factor) bool { return f.hold == id }; slices.ContainsFunc(h.factors, own) {
@@ -87,7 +87,7 @@ func (s *Sim) Release(id int) error {
 			return err
 		}
 	}
-	delete(h.isolates, id)
+	delete(h.inForce, id)
 	for _, a := range isolated {
 		if slot := s.findSlot(a); slot != noSlot {
 			s.endIsolation(slot, id)

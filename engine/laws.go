@@ -16,8 +16,8 @@ type law interface {
 
 type gammaLaw struct{ distuv.Gamma }
 
-// Quantile is twice as fast as gonum's, and more so for a shape below 1. It is Newton's method on log CDF
-// against log x, which is concave, from Wilson and Hilferty's (1931) guess.
+// Quantile is twice as fast as gonum's, and more so for a shape below 1. It is Newton's
+// method on log CDF against log x, which is concave, from Wilson and Hilferty's (1931) guess.
 func (l gammaLaw) Quantile(p float64) float64 {
 	shape := l.Alpha
 	if p <= 0 || p >= 1 {

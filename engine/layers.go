@@ -34,9 +34,11 @@ func (s *Sim) followClosures() {
 		off[c.layer] = true
 	}
 	if off != s.layerOff {
-		s.layerOff, s.someLayerOff, s.unplanned, s.unsettled = off, len(s.holds.closures) > 0, true, true
+		s.layerOff, s.unplanned, s.unsettled = off, true, true
 	}
 }
+
+func (s *Sim) someLayerOff() bool { return len(s.holds.closures) > 0 }
 
 func (s *Sim) layersNamed(names []string) (layers []int, err error) {
 	layers = make([]int, len(names))

@@ -113,7 +113,7 @@ func (s *Sim) inKernel(r *rule) bool {
 		return false
 	}
 	if r.contact() {
-		return s.share == kernelTakesAll && s.stubs != nil && !s.links.Edited && r.layer == "" && !s.someLayerOff
+		return s.share == kernelTakesAll && s.stubs != nil && !s.links.Edited && r.layer == "" && !s.someLayerOff()
 	}
 	return s.share != kernelTakesNothing
 }

@@ -49,7 +49,7 @@ func (c *channel) contactsOf(slot int32, row *links.Row) []int32 {
 		found[n] = int32(i)
 		n += int((uint32(states[end]^from) - 1) >> 31)
 	}
-	if layer := s.layerOf[c.rule.id]; layer != allLayers || s.someLayerOff {
+	if layer := s.layerOf[c.rule.id]; layer != allLayers || s.someLayerOff() {
 		return slices.DeleteFunc(found[:n], func(i int32) bool { return !s.carries(row, int(i), layer) })
 	}
 	return found[:n]

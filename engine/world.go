@@ -40,9 +40,8 @@ type world struct {
 	meetsAll bool
 	contacts timeline
 
-	layerOf      []int // by rule
-	layerOff     [256]bool
-	someLayerOff bool
+	layerOf  []int // by rule
+	layerOff [256]bool
 
 	walkers *walkers
 	grid    *grid

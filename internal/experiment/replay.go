@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"epish/internal/runlog"
+	"epish/internal/snapshot"
 )
 
 // Code is what a replay executes.
@@ -139,7 +140,7 @@ func faultyInputs(job *runlog.Job, folder string) []string {
 		if source.Kind != runlog.Input {
 			continue
 		}
-		switch hash, err := hashFile(locate(folder, source.Path)); {
+		switch hash, err := snapshot.HashFile(locate(folder, source.Path)); {
 		case err != nil:
 			faults = append(faults, fmt.Sprintf("the input %s is missing or cannot be read", source.Path))
 		case hash != source.Hash:

@@ -3,7 +3,6 @@ package experiment
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"io"
 	"os"
 	"slices"
 	"strconv"
@@ -12,6 +11,7 @@ import (
 	"time"
 
 	"epish/internal/runlog"
+	"epish/internal/snapshot"
 )
 
 // sources gathers what a job reads.
@@ -105,7 +105,7 @@ func (j *Job) NoteInput(path string) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if isNew(&s.hashed, fileVersion{path, info.Size(), info.ModTime()}) && !runlog.IsPartOf(j.options.Database, path) {
-		if hash, err := hashFile(path); err == nil {
+		if hash, err := snapshot.HashFile(path); err == nil {
 			s.list = append(s.list, runlog.Source{Kind: runlog.Input, Path: path, Hash: hash})
 			j.checkInput(path, hash)
 		}
@@ -144,19 +144,4 @@ func isNew[K comparable](set *map[K]bool, key K) bool {
 func hashText(text string) string {
 	sum := sha256.Sum256([]byte(text))
 	return hex.EncodeToString(sum[:])
-}
-
-// hashFile returns "" for a pipe or a device, which reading would use up.
-func hashFile(path string) (string, error) {
-	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-		return "", err
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
 }

@@ -4,18 +4,17 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"errors"
+	"fmt"
 	"io"
+	"regexp"
 	"slices"
+	"strings"
 	"sync/atomic"
 
 	"github.com/mattn/go-sqlite3"
 
 	"epish/internal/safetext"
-
-	"errors"
-	"fmt"
-	"regexp"
-	"strings"
 )
 
 // Sink takes the result of a query. A value is nil, an int64, a float64, a string or a []byte.

@@ -1,8 +1,6 @@
 package snapshot
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -171,24 +169,10 @@ func (t *taking) addData(path string, named bool) {
 	}
 	file := stamp(info, "")
 	if named || info.Size() <= smallFile && t.hashed < mostHashed {
-		file.Hash = hashFile(path)
+		file.Hash, _ = HashFile(path) // one that cannot be read has none
 		t.hashed += min(info.Size(), smallFile)
 	}
 	t.Files[t.locate(path)] = file
-}
-
-// hashFile returns "" for a file that cannot be read.
-func hashFile(path string) string {
-	file, err := os.Open(path)
-	if err != nil {
-		return ""
-	}
-	defer file.Close()
-	sum := sha256.New()
-	if _, err := io.Copy(sum, file); err != nil {
-		return ""
-	}
-	return hex.EncodeToString(sum.Sum(nil))
 }
 
 func (t *taking) listFolders() {

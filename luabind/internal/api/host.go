@@ -48,9 +48,7 @@ func (lib *Library) NewHost(options lua51.Options, job *experiment.Job) *Host {
 func HostOf(L *lua.LState) *Host { return lua51.Of(L).Host.(*Host) }
 
 // Notef tells the user something on a line of standard error.
-func (h *Host) Notef(format string, args ...any) {
-	fmt.Fprintln(h.Stderr, safetext.Lines(fmt.Sprintf(format, args...)))
-}
+func (h *Host) Notef(format string, args ...any) { safetext.Sayf(h.Stderr, format, args...) }
 
 // Count returns how often it has been given a topic before, so that a note need not be repeated.
 func (h *Host) Count(topic string) int {

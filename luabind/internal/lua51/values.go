@@ -6,12 +6,6 @@ import (
 	"epish/luabind/internal/lua51/number"
 )
 
-// FormatNumber prints x as Lua does, with 14 significant digits.
-func FormatNumber(x float64) string { return number.Format(x) }
-
-// ParseNumber is Lua's tonumber.
-func ParseNumber(text string) (float64, bool) { return number.Parse(text) }
-
 // ToString is Lua's tostring. It may call a metamethod, and so raise an error.
 func ToString(L *lua.LState, v lua.LValue) string {
 	text, ok := asString(describe(L, v))
