@@ -24,7 +24,7 @@ import (
 	"testing"
 	"time"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 func TestExamples(t *testing.T) {

@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/attrs"
-	"epish/internal/memory"
-	"epish/internal/rng"
-	"epish/internal/spell"
+	"epish/engine/internal/storage/attrs"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
+	"epish/internal/base/spell"
 )
 
 // identities tells agents from the slots that they live in. A newborn takes a

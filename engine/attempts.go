@@ -7,9 +7,9 @@ import (
 
 	"epish/engine/internal/calendar"
 	"epish/engine/internal/links"
-	"epish/engine/internal/pages"
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // An attempt is drawn once in its source's stay: as that begins or else when the

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/attrs"
-	"epish/internal/spell"
+	"epish/engine/internal/storage/attrs"
+	"epish/internal/base/spell"
 )
 
 // AttrNames lists the agents' attributes.

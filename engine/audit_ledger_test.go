@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // tally sets what was seen against what was expected, given all that went

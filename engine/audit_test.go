@@ -11,7 +11,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // auditor replays the log of a plan on a network too large for the literal

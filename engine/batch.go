@@ -3,8 +3,8 @@ package engine
 import (
 	"slices"
 
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
 )
 
 // batch is the changes of one instant that are all judged on the old states:

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/buckets"
-	"epish/engine/internal/pages"
+	"epish/engine/internal/storage/pages"
 )
 
 // channel runs one rate rule that the kernel cannot. It sorts the agents in the

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"epish/engine"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // On a complete graph the counts give every hazard, and all in a state are alike.

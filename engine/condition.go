@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // condition is a checked Condition. Its zero value never holds.

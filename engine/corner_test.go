@@ -8,7 +8,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 func after(from, to string, delay float64, by ...string) engine.Rule {

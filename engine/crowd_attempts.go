@@ -7,9 +7,9 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"epish/engine/internal/calendar"
-	"epish/engine/internal/pages"
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // crowdAttempts runs the attempts on a complete graph, which are too many to

@@ -6,7 +6,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 func attemptsAfter(delay engine.Quantity, others ...engine.Rule) engine.Model {

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/links"
-	"epish/engine/internal/sumtree"
+	"epish/engine/internal/storage/sumtree"
 )
 
 // SampleByDegree returns count different agents, each drawn in proportion to

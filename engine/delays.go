@@ -8,10 +8,10 @@ import (
 
 	"epish/engine/internal/calendar"
 	"epish/engine/internal/links"
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // delays runs the rules with After.

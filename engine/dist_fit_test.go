@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"epish/engine"
-	"epish/internal/rng"
-	"epish/internal/stattest"
+	"epish/internal/base/rng"
+	"epish/internal/testkit/stattest"
 )
 
 func must[T any](value T, err error) T {

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 )
 
 // edge names an edge by its ends' slots.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"epish/engine"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 func TestALiveReplicateThatIsAbsorbedStopsAtItsEnd(t *testing.T) {

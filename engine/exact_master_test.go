@@ -10,7 +10,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // masterEquation is SIR or SIS on a small graph, as a Markov chain over whole

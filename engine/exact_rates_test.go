@@ -12,7 +12,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 func rateOf(f func(*engine.View) float64) engine.Func {

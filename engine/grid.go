@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"epish/engine/internal/lattice"
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
 )
 
 // grid is the space of a Grid.

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"epish/engine"
-	_ "epish/internal/testenv/fixedseed"
+	_ "epish/internal/testkit/testenv/fixedseed"
 )
 
 func drawGrid(t *rapid.T) engine.Grid {

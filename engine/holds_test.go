@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"epish/engine"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // Agents leave S on their own, so each stays with the chance exp(-∫ rate dt).

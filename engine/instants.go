@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"epish/internal/ticks"
+	"epish/internal/base/ticks"
 )
 
 // Sums of times are rounded, so 0.1 + 0.2 is not 0.3. Whatever falls due within

@@ -9,7 +9,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 var (

@@ -10,7 +10,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // These cases are large enough for the engine to choose the methods that it

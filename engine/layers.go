@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/links"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // closure is one reason for a layer to be off: a hold, or its own switch.

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"epish/engine/internal/direct"
-	"epish/internal/memory"
-	"epish/internal/ticks"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
 )
 
 // Advance runs the replicate for a time, the events at its end included. An

@@ -3,9 +3,9 @@ package engine
 import (
 	"math/bits"
 
-	"epish/engine/internal/csr"
 	"epish/engine/internal/links"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/rng"
 )
 
 // walk takes the walkers' moves and the kernel's events in turn, as the main

@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"epish/engine/internal/attrs"
+	"epish/engine/internal/storage/attrs"
 )
 
 // paramUse is what is known of whether a parameter's value matters.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // factor is what one hold multiplies a parameter by.

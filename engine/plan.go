@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/direct"
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 // clock is the next event of a Poisson process whose rate changes in steps.

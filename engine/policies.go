@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // policies holds what the scenario and its actions have asked to be run.

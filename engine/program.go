@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"epish/engine/internal/census"
-	"epish/internal/spell"
-	"epish/internal/ticks"
+	"epish/internal/base/spell"
+	"epish/internal/base/ticks"
 )
 
 const (

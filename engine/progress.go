@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 )
 
 // progress is what the loop keeps to notice that it is getting nowhere.

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // quantity is a checked Quantity of one rule.

@@ -7,7 +7,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // inventContest makes up a small plan in which lockdowns, isolation, timed contacts

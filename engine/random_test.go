@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"epish/engine"
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 func TestRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {

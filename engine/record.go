@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"epish/internal/memory"
-	"epish/internal/ticks"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
 )
 
 // recorder keeps what the census does not. Samples are written only when a change

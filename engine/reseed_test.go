@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"epish/engine"
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 // futures runs reseeded forks of one replicate for a time.

@@ -1,6 +1,6 @@
 package engine
 
-import "epish/internal/ticks"
+import "epish/internal/base/ticks"
 
 // Result is what one replicate leaves.
 type Result struct {

@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 
 	"golang.org/x/sync/errgroup"
 )

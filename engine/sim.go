@@ -14,12 +14,12 @@ import (
 	clone "github.com/huandu/go-clone"
 
 	"epish/engine/graph"
-	"epish/engine/internal/alias"
-	"epish/engine/internal/attrs"
 	"epish/engine/internal/census"
-	"epish/engine/internal/csr"
 	"epish/engine/internal/direct"
-	"epish/engine/internal/sumtree"
+	"epish/engine/internal/storage/alias"
+	"epish/engine/internal/storage/attrs"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/storage/sumtree"
 )
 
 // Sim is one replicate under way. It is not safe for concurrent use.

@@ -8,8 +8,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // mostAgents keeps slots within 32 bits, with room for births.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/links"
-	"epish/internal/ticks"
+	"epish/internal/base/ticks"
 )
 
 // steps runs the rules with Prob in a model with a Step.

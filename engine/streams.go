@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/internal/rng"
-	"epish/internal/ticks"
+	"epish/internal/base/rng"
+	"epish/internal/base/ticks"
 )
 
 // streams gives each purpose and each callback its own random numbers, so that

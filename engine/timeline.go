@@ -3,7 +3,7 @@ package engine
 import (
 	"math"
 
-	"epish/internal/ticks"
+	"epish/internal/base/ticks"
 )
 
 // timeline is the place reached in a recording of timed contacts.

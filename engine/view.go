@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/attrs"
 	"epish/engine/internal/links"
-	"epish/internal/spell"
+	"epish/engine/internal/storage/attrs"
+	"epish/internal/base/spell"
 )
 
 // View is what a Func may read of an agent and of the replicate. After a bad

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"fmt"
 
-	"epish/engine/internal/alias"
-	"epish/engine/internal/attrs"
-	"epish/engine/internal/csr"
 	"epish/engine/internal/rooms"
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/alias"
+	"epish/engine/internal/storage/attrs"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // walkers is the space of Places.

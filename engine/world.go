@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"epish/engine/graph"
-	"epish/engine/internal/attrs"
-	"epish/engine/internal/csr"
 	"epish/engine/internal/direct"
 	"epish/engine/internal/links"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/attrs"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/rng"
 )
 
 type spaceKind uint8

@@ -3,12 +3,12 @@ package luabind
 import (
 	"sync"
 
-	"epish/luabind/internal/analyses"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/datafile"
-	"epish/luabind/internal/equations"
 	"epish/luabind/internal/graphs"
-	"epish/luabind/internal/pictures"
+	"epish/luabind/internal/luaanalysis"
+	"epish/luabind/internal/luafigures"
+	"epish/luabind/internal/luatheory"
 	"epish/luabind/internal/runs"
 	"epish/luabind/internal/scenario"
 	"epish/luabind/internal/sims"
@@ -21,9 +21,9 @@ func modules() []api.Module {
 		{Namespaces: []api.Namespace{{Name: "epi", Help: "Everything that epish adds to Lua."}}},
 		scenario.Module(),
 		runs.Module(),
-		analyses.Module(),
-		equations.Module(),
-		pictures.Module(),
+		luaanalysis.Module(),
+		luatheory.Module(),
+		luafigures.Module(),
 		scenario.Dists(),
 		sims.Module(),
 		datafile.Module(),

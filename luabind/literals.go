@@ -5,7 +5,7 @@ import (
 
 	"github.com/yuin/gopher-lua/parse"
 
-	"epish/internal/snapshot"
+	"epish/internal/jobs/snapshot"
 	"epish/luabind/internal/lua51"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 func TestAirportsSpreadOverRealRoutes(t *testing.T) {

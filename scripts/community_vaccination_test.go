@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 var infectedDays = "SELECT value FROM measures WHERE name = 'infected_days'" + fmt.Sprintf(atPoint+atPoint, "disease", "method")

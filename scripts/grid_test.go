@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 // gridValues are at t = 50, from an independent simulator.

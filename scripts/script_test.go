@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/experiment"
-	"epish/internal/runlog"
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/jobs/experiment"
+	"epish/internal/results/runlog"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 	"epish/luabind"
 	"epish/scripts"
 )

@@ -4,8 +4,8 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 func TestSIRRunsOnAUsersNetwork(t *testing.T) {

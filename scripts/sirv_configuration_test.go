@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 func TestVoluntaryVaccinationMatchesItsReference(t *testing.T) {

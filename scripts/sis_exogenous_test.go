@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // atPoint selects the runs that have a parameter's value.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 const parameters = `{

@@ -5,8 +5,8 @@ import (
 	"math"
 	"testing"
 
-	"epish/internal/stattest"
-	"epish/internal/testenv"
+	"epish/internal/testkit/stattest"
+	"epish/internal/testkit/testenv"
 )
 
 func TestWalkersMatchTheirReference(t *testing.T) {

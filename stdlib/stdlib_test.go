@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 	"epish/luabind"
 )
 

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // runCapped runs a script in 4 GB of address space, and returns all that it prints.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/examples"
-	"epish/internal/tabular"
+	"epish/internal/formats/tabular"
+	"epish/internal/terminal/examples"
 )
 
 func examplesCommand() *cobra.Command {

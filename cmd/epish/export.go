@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/analysis"
-	"epish/internal/export"
-	"epish/internal/runlog"
-	"epish/internal/tabular"
+	"epish/internal/formats/tabular"
+	"epish/internal/results/analysis"
+	"epish/internal/results/export"
+	"epish/internal/results/runlog"
 )
 
 type exportFlags struct {

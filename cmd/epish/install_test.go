@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // doesTheMainJob runs an installed epish in an empty folder.

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 )
 
 // grace is how long a command gets to notice that it has been interrupted.

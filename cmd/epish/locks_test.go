@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 func TestAScriptThatOpensItsLogLosesNoRun(t *testing.T) {

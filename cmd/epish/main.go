@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/repl"
-	"epish/internal/safetext"
+	"epish/internal/formats/safetext"
+	"epish/internal/terminal/repl"
 	"epish/luabind"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/runlog"
+	"epish/internal/results/runlog"
 )
 
 func (a *app) mergeCommand() *cobra.Command {

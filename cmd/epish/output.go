@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"epish/internal/runlog"
-	"epish/internal/safetext"
-	"epish/internal/spell"
-	"epish/internal/spool"
-	"epish/internal/tabular"
+	"epish/internal/base/spell"
+	"epish/internal/formats/safetext"
+	"epish/internal/formats/tabular"
+	"epish/internal/results/runlog"
+	"epish/internal/terminal/spool"
 )
 
 // declareChoice adds a flag that takes one of some words.

@@ -11,14 +11,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/picture"
-	"epish/internal/plot"
-	"epish/internal/runlog"
-	"epish/internal/safetext"
+	"epish/internal/drawing/figures"
+	"epish/internal/drawing/render"
+	"epish/internal/formats/safetext"
+	"epish/internal/results/runlog"
 )
 
 type plotFlags struct {
-	picture.Plot
+	figures.Plot
 	number        int
 	all, caption  bool
 	out           string
@@ -44,9 +44,9 @@ number it draws the newest. The flags are the options of result:plot.`,
 	flags.SortFlags = false
 	flags.StringVarP(&f.out, "out", "o", "", "the `FILE` to write, ending in .png, .svg or .pdf")
 	flags.BoolVar(&f.all, "all", false, "draw the whole sweep or comparison that the run is part of")
-	declareChoice(command, (*string)(&f.Kind), "kind", picture.Kinds, "")
+	declareChoice(command, (*string)(&f.Kind), "kind", figures.Kinds, "")
 	flags.StringSliceVar(&f.States, "states", nil, "the `STATES` to draw, such as I,R")
-	declareChoice(command, &f.Band, "band", picture.Bands, "")
+	declareChoice(command, &f.Band, "band", figures.Bands, "")
 	flags.Var(countFlag(&f.Traces, math.MaxInt32), "traces", "how many single replicates to draw with the curves")
 	flags.Var(countFlag(&f.Replicate, math.MaxInt32), "replicate", "the one that a tree shows (default 1)")
 	flags.StringVar(&f.X, "x", "", "the `PARAMETER` along the x axis")
@@ -71,7 +71,7 @@ func (f *plotFlags) addCondition(text string) error {
 	if !ok {
 		return errors.New("write it as --where n=100")
 	}
-	f.Where = append(f.Where, picture.Cell{Column: name, Value: picture.Parse(value)})
+	f.Where = append(f.Where, figures.Cell{Column: name, Value: figures.Parse(value)})
 	return nil
 }
 
@@ -80,15 +80,15 @@ func (f *plotFlags) draw(ctx context.Context, log *runlog.Log) error {
 	if err != nil {
 		return err
 	}
-	runs := picture.Runs{run}
+	runs := figures.Runs{run}
 	// These flags mean nothing to one run alone.
-	if f.all || f.By != nil || f.Where != nil || f.Z != "" || f.Kind == picture.Heat || f.X != "" && f.Y != nil {
+	if f.all || f.By != nil || f.Where != nil || f.Z != "" || f.Kind == figures.Heat || f.X != "" && f.Y != nil {
 		if runs, err = run.Siblings(ctx); err != nil {
 			return err
 		}
 	}
 	f.Data = runs
-	figure, notes, err := picture.Figure(ctx, f.Plot)
+	figure, notes, err := figures.Figure(ctx, f.Plot)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ func (f *plotFlags) draw(ctx context.Context, log *runlog.Log) error {
 		figure.Caption = nil
 	}
 	if f.out == "" {
-		return figure.Print(os.Stdout, plot.TerminalOf(os.Stdout))
+		return figure.Print(os.Stdout, render.TerminalOf(os.Stdout))
 	}
 	figure.Width, figure.Height = f.width, f.height
 	return wrote(f.out, figure.Save(f.out))

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"os"
 
-	"epish/internal/experiment"
-	"epish/internal/repl"
-	"epish/internal/version"
+	"epish/internal/base/version"
+	"epish/internal/jobs/experiment"
+	"epish/internal/terminal/repl"
 	"epish/luabind"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // runSweep returns the arguments that run sweep.lua into a log.

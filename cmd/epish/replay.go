@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/experiment"
-	"epish/internal/runlog"
-	"epish/internal/version"
+	"epish/internal/base/version"
+	"epish/internal/jobs/experiment"
+	"epish/internal/results/runlog"
 	"epish/luabind"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"epish/internal/runlog"
-	"epish/internal/spell"
-	"epish/internal/version"
+	"epish/internal/base/spell"
+	"epish/internal/base/version"
+	"epish/internal/results/runlog"
 )
 
 // app holds the flags that every command takes.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/experiment"
-	"epish/internal/snapshot"
+	"epish/internal/jobs/experiment"
+	"epish/internal/jobs/snapshot"
 	"epish/luabind"
 )
 

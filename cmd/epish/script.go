@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 	"epish/luabind"
 )
 

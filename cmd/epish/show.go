@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/report"
-	"epish/internal/runlog"
-	"epish/internal/safetext"
+	"epish/internal/formats/safetext"
+	"epish/internal/results/report"
+	"epish/internal/results/runlog"
 )
 
 func (a *app) showCommand() *cobra.Command {

@@ -16,7 +16,7 @@ import (
 	"testing"
 	"time"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 const slurmConfiguration = `ClusterName=test

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/report"
-	"epish/internal/runlog"
-	"epish/internal/tabular"
+	"epish/internal/formats/tabular"
+	"epish/internal/results/report"
+	"epish/internal/results/runlog"
 )
 
 func (a *app) sqlCommand() *cobra.Command {

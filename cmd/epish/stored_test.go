@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/runlog"
-	"epish/internal/testenv"
+	"epish/internal/results/runlog"
+	"epish/internal/testkit/testenv"
 )
 
 // Each folder of testdata/formats holds a log of one format, and the CSV of its

@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/experiment"
-	"epish/internal/runlog"
-	"epish/internal/safetext"
-	"epish/internal/slurm"
+	"epish/internal/formats/safetext"
+	"epish/internal/jobs/experiment"
+	"epish/internal/jobs/slurm"
+	"epish/internal/results/runlog"
 	"epish/luabind"
 )
 

@@ -10,8 +10,8 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
-	"epish/internal/runlog"
-	"epish/internal/testenv"
+	"epish/internal/results/runlog"
+	"epish/internal/testkit/testenv"
 )
 
 const accentedScript = `local more = require "more"

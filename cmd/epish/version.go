@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/version"
+	"epish/internal/base/version"
 )
 
 func versionCommand() *cobra.Command {

@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/engine/internal/pages"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/rng"
 )
 
 // BarabasiAlbert grows a graph by preferential attachment. It starts as a star

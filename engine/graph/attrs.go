@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // Attrs returns the names of the nodes' attributes.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"epish/engine/internal/csr"
+	"epish/engine/internal/storage/csr"
 )
 
 const maxLayers = 250

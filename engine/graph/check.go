@@ -3,7 +3,7 @@ package graph
 import (
 	"fmt"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 )
 
 func checkNodes(what string, n, least int) error {

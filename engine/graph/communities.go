@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // Communities divides the nodes by the Louvain method (Blondel and others, 2008),

@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // newSource starts a fast stream from one draw of the caller's.

@@ -8,7 +8,7 @@ import (
 	"iter"
 	"slices"
 
-	"epish/engine/internal/csr"
+	"epish/engine/internal/storage/csr"
 )
 
 // The largest graphs that can be built.

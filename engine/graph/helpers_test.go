@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"epish/engine/graph"
-	_ "epish/internal/testenv/fixedseed"
+	_ "epish/internal/testkit/testenv/fixedseed"
 )
 
 func seeded() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }

@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 // ErdosRenyi joins each pair of n nodes independently with probability p.

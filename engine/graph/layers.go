@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
-	"epish/internal/spell"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/spell"
 )
 
 // Layered lays graphs over one another, matching their nodes by name. It is

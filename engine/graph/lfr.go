@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // LFR describes a modular graph whose degrees and community sizes follow power

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // The measures here work on the rows as they are stored. gonum's need a map for

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"epish/engine/internal/csr"
+	"epish/engine/internal/storage/csr"
 )
 
 // Name returns a node's name.

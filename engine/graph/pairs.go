@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/engine/internal/pages"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/storage/pages"
 )
 
 const mostBandBits = 8

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"epish/engine/graph"
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 var lfrExample = graph.LFR{Nodes: 1000, MeanDegree: 10, MaxDegree: 30, Mixing: 0.2, DegreeExponent: 2, SizeExponent: 1, Communities: 20}

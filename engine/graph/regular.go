@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // Complete joins every pair of n nodes. It stores no edges.

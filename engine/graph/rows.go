@@ -3,8 +3,8 @@ package graph
 import (
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/engine/internal/pages"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/storage/pages"
 )
 
 type pair struct{ from, to int32 }

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // WattsStrogatz starts from Ring(n, degree) and, with probability p, moves the

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/gonum"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // SpectralRadius returns the largest eigenvalue of the matrix of weights, to

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // Configuration gives each node as many stubs as its degree and pairs the stubs

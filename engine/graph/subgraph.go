@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
 )
 
 // Subgraph returns the nodes that keep accepts, with their names and attributes

@@ -7,9 +7,9 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
-	"epish/internal/ticks"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
 )
 
 type span struct{ start, end float64 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 // steady is a side that always gives one reading.

@@ -19,7 +19,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 type options struct {

@@ -3,9 +3,9 @@
 package buckets
 
 import (
-	"epish/engine/internal/pages"
-	"epish/engine/internal/sumtree"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/engine/internal/storage/sumtree"
+	"epish/internal/base/memory"
 )
 
 // None is the bucket of an agent that is in none.

@@ -3,7 +3,7 @@ package buckets
 import (
 	"math/bits"
 
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 // Ahead is the number of picks whose random numbers are drawn at once.

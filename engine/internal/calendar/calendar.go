@@ -10,7 +10,7 @@ import (
 	"math"
 	"math/bits"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 )
 
 // Entry is a stay that ends or an attempt along an edge. Entries are never

@@ -7,10 +7,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "epish/internal/testenv/fixedseed"
+	_ "epish/internal/testkit/testenv/fixedseed"
 
 	"epish/engine/internal/calendar"
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 func TestEntriesComeOutInOrder(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
 )
 
 // Gone is the state of a slot with no agent.

@@ -6,10 +6,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "epish/internal/testenv/fixedseed"
+	_ "epish/internal/testkit/testenv/fixedseed"
 
 	"epish/engine/internal/census"
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 func TestMembersAreRightHoweverManyHaveChanged(t *testing.T) {

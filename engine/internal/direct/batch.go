@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 // A long batch overlaps more cache misses, and a short one wastes less when it is dropped.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"epish/internal/rng"
+	"epish/internal/base/rng"
 )
 
 // frontier takes the place of the lists and their batches while an epidemic only

@@ -15,9 +15,9 @@ import (
 	"slices"
 
 	"epish/engine/internal/census"
-	"epish/engine/internal/csr"
-	"epish/internal/memory"
-	"epish/internal/rng"
+	"epish/engine/internal/storage/csr"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
 )
 
 // Rule is a transition at a constant rate, for each agent in From or, with

@@ -1,8 +1,8 @@
 package direct
 
 import (
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
 )
 
 // list holds the agents of one state and class of degree, in no order.

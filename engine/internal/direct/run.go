@@ -1,6 +1,6 @@
 package direct
 
-import "epish/internal/rng"
+import "epish/internal/base/rng"
 
 // Pause says why Run returned.
 type Pause uint8

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"epish/engine/internal/alias"
-	"epish/engine/internal/csr"
+	"epish/engine/internal/storage/alias"
+	"epish/engine/internal/storage/csr"
 )
 
 // Stubs is a graph whose nodes are sorted into classes of similar strength,

@@ -5,7 +5,7 @@ package lattice
 import (
 	"slices"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 )
 
 // Lattice is a rectangle of cells, bounded or wrapped.

@@ -5,8 +5,8 @@ package links
 import (
 	"slices"
 
-	"epish/engine/internal/csr"
-	"epish/engine/internal/pages"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/storage/pages"
 )
 
 // Row is the edges of one node. Weights and Layers are nil when all are 1 and 0.

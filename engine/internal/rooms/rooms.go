@@ -5,8 +5,8 @@
 package rooms
 
 import (
-	"epish/engine/internal/pages"
-	"epish/internal/memory"
+	"epish/engine/internal/storage/pages"
+	"epish/internal/base/memory"
 )
 
 // Rooms is where every walker is.

@@ -10,7 +10,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // Mismatch is a value that its type refuses. Its path is filled in on the way

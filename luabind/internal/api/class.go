@@ -8,8 +8,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/safetext"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
+	"epish/internal/formats/safetext"
 )
 
 // Class is a kind of object. Its metatable is sealed and shared by all Lua

@@ -8,8 +8,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/experiment"
-	"epish/internal/safetext"
+	"epish/internal/formats/safetext"
+	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/lua51"
 )
 

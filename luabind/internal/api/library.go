@@ -8,7 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 )
 
 // Library is every declaration, in the order made.

@@ -3,7 +3,7 @@ package api
 import (
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/netfile"
+	"epish/internal/formats/netfile"
 )
 
 // The classes that several areas take as arguments. Their members are declared

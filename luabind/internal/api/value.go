@@ -5,7 +5,7 @@ import (
 	"iter"
 	"strconv"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 
 	lua "github.com/yuin/gopher-lua"
 )

@@ -8,7 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/numeral"
+	"epish/internal/formats/numeral"
 	"epish/luabind/internal/api"
 )
 

@@ -12,8 +12,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/safetext"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
+	"epish/internal/formats/safetext"
 	"epish/luabind/internal/api"
 )
 

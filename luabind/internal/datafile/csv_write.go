@@ -12,9 +12,9 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/numeral"
-	"epish/internal/safetext"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
+	"epish/internal/formats/numeral"
+	"epish/internal/formats/safetext"
 	"epish/luabind/internal/api"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/textfile"
+	"epish/internal/formats/textfile"
 	"epish/luabind/internal/api"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "epish/internal/testenv/fixedseed"
+	_ "epish/internal/testkit/testenv/fixedseed"
 )
 
 func TestOnlyOutermostLocalsBecomeGlobals(t *testing.T) {

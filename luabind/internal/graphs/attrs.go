@@ -8,7 +8,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine/graph"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 )
 

@@ -8,7 +8,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine/graph"
-	"epish/internal/netfile"
+	"epish/internal/formats/netfile"
 	"epish/luabind/internal/api"
 )
 

@@ -9,9 +9,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine/graph"
-	"epish/internal/netfile"
-	"epish/internal/spell"
-	"epish/internal/ticks"
+	"epish/internal/base/spell"
+	"epish/internal/base/ticks"
+	"epish/internal/formats/netfile"
 	"epish/luabind/internal/api"
 )
 

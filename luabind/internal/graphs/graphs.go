@@ -12,9 +12,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine/graph"
-	"epish/internal/experiment"
-	"epish/internal/rng"
-	"epish/internal/spell"
+	"epish/internal/base/rng"
+	"epish/internal/base/spell"
+	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
 )

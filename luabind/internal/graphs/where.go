@@ -5,7 +5,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/netfile"
+	"epish/internal/formats/netfile"
 	"epish/luabind/internal/api"
 )
 

@@ -12,7 +12,7 @@ import (
 	"github.com/yuin/gopher-lua/parse"
 	"golang.org/x/text/encoding/unicode"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 func TestSourceAsEditorsSaveIt(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 	"epish/luabind/internal/lua51/pattern"
 )
 

@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"epish/internal/memory"
+	"epish/internal/base/memory"
 
 	lua "github.com/yuin/gopher-lua"
 )

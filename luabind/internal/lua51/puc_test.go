@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/testenv"
+	"epish/internal/testkit/testenv"
 )
 
 var (

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"testing"
 
-	"epish/internal/stattest"
+	"epish/internal/testkit/stattest"
 )
 
 // Estimates fails unless the estimate that source returns, such as

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 	"epish/luabind"
 )
 

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 )
 

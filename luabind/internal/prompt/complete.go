@@ -6,7 +6,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/complete"
+	"epish/internal/terminal/completion"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/entry"
 	"epish/luabind/internal/lua51"
@@ -25,10 +25,10 @@ func Complete(host *api.Host, before string) (start int, words []string) {
 		words = members(host, resolve(host, cursor.Owner), cursor.Method)
 	case cursor.InString:
 		if words = choices(host, cursor); words == nil {
-			return cursor.Start, complete.Paths(prefix)
+			return cursor.Start, completion.Paths(prefix)
 		}
 	case cursor.AtKey:
-		if keys := complete.Words(prefix, optionKeys(host, cursor)); len(keys) > 0 {
+		if keys := completion.Words(prefix, optionKeys(host, cursor)); len(keys) > 0 {
 			return cursor.Start, keys
 		}
 		fallthrough
@@ -37,7 +37,7 @@ func Complete(host *api.Host, before string) (start int, words []string) {
 			words = append(words, entry.Keywords...)
 		}
 	}
-	return cursor.Start, complete.Words(prefix, words)
+	return cursor.Start, completion.Words(prefix, words)
 }
 
 // resolve follows a chain of names from the globals.

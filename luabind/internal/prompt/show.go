@@ -9,8 +9,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/safetext"
-	"epish/internal/tabular"
+	"epish/internal/formats/safetext"
+	"epish/internal/formats/tabular"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/entry"
 	"epish/luabind/internal/lua51"

@@ -5,8 +5,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/report"
-	"epish/internal/runlog"
+	"epish/internal/results/report"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
 )

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"epish/engine"
-	"epish/internal/report"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
+	"epish/internal/results/report"
 	"epish/luabind/internal/api"
 )
 

@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"epish/engine"
-	"epish/internal/analysis"
-	"epish/internal/runlog"
+	"epish/internal/results/analysis"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 )
 

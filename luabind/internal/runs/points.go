@@ -7,7 +7,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/runlog"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 )
 

@@ -6,9 +6,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/analysis"
-	"epish/internal/report"
-	"epish/internal/runlog"
+	"epish/internal/results/analysis"
+	"epish/internal/results/report"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 )
 

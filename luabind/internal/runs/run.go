@@ -4,9 +4,9 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/experiment"
-	"epish/internal/report"
-	"epish/internal/runlog"
+	"epish/internal/jobs/experiment"
+	"epish/internal/results/report"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/scenario"
 	"epish/luabind/internal/sims"

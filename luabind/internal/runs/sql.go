@@ -5,8 +5,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/memory"
-	"epish/internal/tabular"
+	"epish/internal/base/memory"
+	"epish/internal/formats/tabular"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
 	"epish/luabind/internal/prompt"

@@ -6,7 +6,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/runlog"
+	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
 )

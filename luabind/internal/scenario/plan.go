@@ -6,7 +6,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/sims"
 )

@@ -13,7 +13,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/sims"
 )

@@ -8,8 +8,8 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/experiment"
-	"epish/internal/rng"
+	"epish/internal/base/rng"
+	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/graphs"
 	"epish/luabind/internal/lua51"

@@ -3,7 +3,7 @@ package sims_test
 import (
 	"testing"
 
-	"epish/internal/experiment"
+	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/luatest"
 )
 

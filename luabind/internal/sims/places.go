@@ -9,7 +9,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
-	"epish/internal/spell"
+	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 )
 

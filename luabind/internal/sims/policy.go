@@ -10,7 +10,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/ticks"
+	"epish/internal/base/ticks"
 	"epish/luabind/internal/api"
 )
 

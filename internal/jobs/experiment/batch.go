@@ -1,0 +1,246 @@
+package experiment
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math/big"
+	"slices"
+
+	"epish/engine"
+	"epish/internal/results/runlog"
+)
+
+// Batch is runs that share the workers and a progress bar.
+type Batch struct {
+	Kind runlog.Kind
+	// Name is that of a sweep or a comparison.
+	Name string
+	// Infection is, for a comparison, the state whose entries count as infections.
+	Infection string
+	Plans     []*Plan
+}
+
+// Run runs a batch and returns its runs, in order. Plans with no seed of their
+// own share one. If it is interrupted or fails, the finished replicates are kept.
+func (j *Job) Run(ctx context.Context, batch Batch) ([]*runlog.Run, error) {
+	if err := j.checkArguments(); err != nil {
+		return nil, err
+	}
+	tasks := j.tasks(batch)
+	if j.replay != nil {
+		return j.replay.run(ctx, j, tasks)
+	}
+	return j.perform(ctx, tasks)
+}
+
+// Keep logs what a live simulation has done so far as a run of one replicate.
+// The seed of its plan's Scenario is taken as it stands.
+func (j *Job) Keep(ctx context.Context, plan *Plan, result *engine.Result) (*runlog.Run, error) {
+	live, only := *plan, *result
+	live.Replicates, only.Replicate = 1, 1
+	live.NewWorker = func(uint64) (Worker, error) { return finished{&only}, nil }
+	if result.EndedBy == engine.Running {
+		live.Scenario.TMax = result.EndTime // its series must not be carried into a future that it has not had
+	}
+	runs, err := j.Run(ctx, Batch{Kind: runlog.Live, Plans: []*Plan{&live}})
+	if err != nil {
+		return nil, err
+	}
+	return runs[0], nil
+}
+
+type finished struct{ result *engine.Result }
+
+func (f finished) Run(context.Context, int) (*engine.Result, error) { return f.result, nil }
+func (f finished) Time() float64                                    { return f.result.EndTime }
+func (finished) Close()                                             {}
+
+// tasks gives each plan its seed and its place in the job.
+func (j *Job) tasks(batch Batch) []*task {
+	type wish struct {
+		seed   uint64
+		seeded bool
+	}
+	seeds := map[wish]uint64{}
+	tasks := make([]*task, len(batch.Plans))
+	for i, plan := range batch.Plans {
+		var wanted wish
+		if plan.Seeded {
+			wanted = wish{plan.Scenario.Seed, true}
+		}
+		if batch.Kind == runlog.Live {
+			seeds[wanted] = plan.Scenario.Seed
+		} else if _, ok := seeds[wanted]; !ok {
+			seeds[wanted] = j.RunSeed(wanted.seed, wanted.seeded)
+		}
+		j.runs++
+		ordinal := j.runs
+		tasks[i] = &task{
+			plan: plan,
+			spec: j.spec(batch, plan, seeds[wanted]),
+			wants: func(replicate int) bool {
+				return batch.Kind == runlog.Live || j.options.Shard.has(ordinal, replicate)
+			},
+		}
+	}
+	return tasks
+}
+
+func (j *Job) spec(batch Batch, plan *Plan, seed uint64) runlog.Spec {
+	scenario := &plan.Scenario
+	spec := runlog.Spec{
+		Ordinal:    j.runs,
+		Kind:       batch.Kind,
+		Name:       cmp.Or(plan.Name, batch.Name),
+		Sweep:      batch.Name,
+		Model:      scenario.Model.Name,
+		Space:      plan.Space,
+		States:     scenario.Model.States,
+		Infection:  batch.Infection,
+		Params:     j.params(plan),
+		Seed:       seed,
+		Replicates: plan.Replicates,
+		TMax:       scenario.TMax,
+	}
+	spec.Fingerprint = hashText(fmt.Sprint(spec, scenario.Init, scenario.MaxEvents, scenario.BurnIn, scenario.Record,
+		scenario.Model.Step, constants(scenario), plan.Captured))
+	return spec
+}
+
+// constants lists the numbers in a scenario's rules and policies. A script that
+// derives them from earlier results would give each shard different ones.
+func constants(scenario *engine.Scenario) []string {
+	var texts []string
+	for _, rule := range scenario.Model.Rules {
+		texts = append(texts, fmt.Sprint(rule.From, "->", rule.To, rule.By, rule.Layer))
+		quantities := []engine.Quantity{rule.Rate, rule.Prob, rule.After}
+		for _, branch := range rule.Branches {
+			quantities = append(quantities, branch.Prob)
+		}
+		for _, quantity := range quantities {
+			if _, isFunc := quantity.(engine.Func); !isFunc {
+				texts = append(texts, fmt.Sprint(quantity))
+			}
+		}
+	}
+	for _, policy := range scenario.Policies {
+		threshold, _ := policy.When.(engine.Threshold)
+		texts = append(texts, fmt.Sprint(policy.At, policy.Every, policy.Until, threshold))
+	}
+	return texts
+}
+
+// params gives each name one row, so that joins on it do not multiply. The
+// sweep's point comes first, then the model, then the script's arguments; a
+// later one with another value is kept as "model.name" or "args.name".
+func (j *Job) params(plan *Plan) []runlog.Param {
+	all := slices.Clone(plan.Point)
+	model := plan.Scenario.Model.Params
+	for _, name := range slices.Sorted(maps.Keys(model)) {
+		value := engine.Value{Kind: engine.NumberKind, Number: model[name]}
+		all = append(all, runlog.Param{Name: name, Value: value, Origin: runlog.FromModel})
+	}
+	var params []runlog.Param
+	values := map[string]engine.Value{}
+	for _, param := range append(all, j.arguments...) {
+		if earlier, taken := values[param.Name]; taken && earlier != param.Value {
+			param.Name = string(param.Origin) + "." + param.Name
+		}
+		if _, taken := values[param.Name]; !taken {
+			values[param.Name] = param.Value
+			params = append(params, param)
+		}
+	}
+	return params
+}
+
+// perform enters tasks in the log, runs the replicates that they want and the
+// log lacks, and records how they ended.
+func (j *Job) perform(ctx context.Context, tasks []*task) ([]*runlog.Run, error) {
+	j.busy.Store(true)
+	defer j.busy.Store(false)
+	log, runs, err := j.begin(ctx, tasks)
+	if err != nil {
+		return nil, err
+	}
+	failure := j.simulate(ctx, tasks, func(progress []runlog.Progress) error {
+		record, err := j.provenance()
+		if err != nil {
+			return err
+		}
+		return log.Append(ctx, record, progress)
+	})
+	switch {
+	case ctx.Err() != nil:
+		failure = ctx.Err()
+		err = log.End(ctx, runs, runlog.Interrupted, "")
+	case failure != nil:
+		_ = log.End(ctx, runs, runlog.Failed, failure.Error()) // the failure may be the log's own
+		return nil, failure
+	case j.options.Shard.Count > 0:
+		err = log.End(ctx, runs, runlog.ShardDone, "")
+	}
+	if err == nil {
+		runs, err = log.JobRuns(context.WithoutCancel(ctx), &j.record, runs[0].Ordinal, runs[len(runs)-1].Ordinal)
+	}
+	if err == nil && len(runs) != len(tasks) {
+		err = fmt.Errorf("a run was deleted from %s while it was going", log.Name())
+	}
+	if err == nil && failure != nil {
+		j.noteInterruption(runs)
+	}
+	return runs, errors.Join(failure, err)
+}
+
+func (j *Job) begin(ctx context.Context, tasks []*task) (*runlog.Log, []*runlog.Run, error) {
+	record, err := j.provenance()
+	if err != nil {
+		return nil, nil, err
+	}
+	log, err := j.open(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	specs := make([]runlog.Spec, len(tasks))
+	for i, task := range tasks {
+		specs[i] = task.spec
+	}
+	runs, err := log.Begin(ctx, record, specs)
+	if err != nil {
+		return nil, nil, err
+	}
+	for i, task := range tasks {
+		if task.run = runs[i]; task.run.Completed == 0 {
+			continue
+		}
+		logged, err := loggedReplicates(context.WithoutCancel(ctx), task.run)
+		if err != nil {
+			return nil, nil, err
+		}
+		wanted := task.wants
+		task.wants = func(replicate int) bool { return !logged(replicate) && wanted(replicate) }
+	}
+	return log, runs, nil
+}
+
+// loggedReplicates returns a test of whether the log has a replicate of a run.
+func loggedReplicates(ctx context.Context, run *runlog.Run) (func(int) bool, error) {
+	if run.Status == runlog.Done {
+		return func(int) bool { return true }, nil
+	}
+	var set big.Int
+	err := run.EachLogged(ctx, func(replicate int) { set.SetBit(&set, replicate, 1) })
+	return func(replicate int) bool { return set.Bit(replicate) == 1 }, err
+}
+
+func (j *Job) noteInterruption(runs []*runlog.Run) {
+	kept, planned := runlog.CountReplicates(runs)
+	advice := ""
+	if j.record.File != "" {
+		advice = "; add --resume to do the rest"
+	}
+	j.notef("kept %d of %d replicates in %s%s", kept, planned, runlog.NameRuns(runs), advice)
+}
