@@ -10,35 +10,38 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"epish/engine/internal/check"
+	"epish/engine/internal/laws"
+	"epish/engine/internal/model"
 )
 
 // Dist is a probability distribution, for delays, attributes and degrees.
-type Dist struct {
-	text        string
-	mean, least float64
-	draw        func(*rand.Rand) float64
-	law         law // nil for a fixed value
+type Dist struct{ dist model.Dist }
+
+func newDist(text string, mean, least float64, draw func(*rand.Rand) float64, law laws.Law) Dist {
+	return Dist{model.Dist{Text: text, Mean: mean, Least: least, Draw: draw, Law: law}}
 }
 
 // Draw returns one value.
-func (d Dist) Draw(r *rand.Rand) float64 { return d.draw(r) }
+func (d Dist) Draw(r *rand.Rand) float64 { return d.dist.Draw(r) }
 
 // Mean returns the expected value.
-func (d Dist) Mean() float64 { return d.mean }
+func (d Dist) Mean() float64 { return d.dist.Mean }
 
 // String names the distribution and its parameters.
-func (d Dist) String() string { return d.text }
+func (d Dist) String() string { return d.dist.Text }
 
 // Fixed always gives value.
 func Fixed(value float64) (Dist, error) {
-	return Dist{fmt.Sprintf("fixed(%g)", value), value, value, func(*rand.Rand) float64 { return value }, nil},
-		finite("value", value)
+	return newDist(fmt.Sprintf("fixed(%g)", value), value, value, func(*rand.Rand) float64 { return value }, nil),
+		check.Finite("value", value)
 }
 
 // Exponential has mean 1/rate.
 func Exponential(rate float64) (Dist, error) {
-	return Dist{fmt.Sprintf("exponential(rate %g)", rate), 1 / rate, 0,
-		func(r *rand.Rand) float64 { return r.ExpFloat64() / rate }, distuv.Exponential{Rate: rate}}, positive("rate", rate)
+	return newDist(fmt.Sprintf("exponential(rate %g)", rate), 1/rate, 0,
+		func(r *rand.Rand) float64 { return r.ExpFloat64() / rate }, distuv.Exponential{Rate: rate}), check.Positive("rate", rate)
 }
 
 // Gamma has mean shape/rate.
@@ -47,8 +50,8 @@ func Gamma(shape, rate float64) (Dist, error) {
 	if shape >= 1 {
 		draw = quickGamma(shape, rate)
 	}
-	return Dist{fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape / rate, 0, draw, gammaLaw{distuv.Gamma{Alpha: shape, Beta: rate}}},
-		errors.Join(positive("shape", shape), positive("rate", rate))
+	return newDist(fmt.Sprintf("gamma(shape %g, rate %g)", shape, rate), shape/rate, 0, draw, laws.Gamma{Gamma: distuv.Gamma{Alpha: shape, Beta: rate}}),
+		errors.Join(check.Positive("shape", shape), check.Positive("rate", rate))
 }
 
 // quickGamma is Marsaglia and Tsang's (2000) method with its constants worked
@@ -71,15 +74,15 @@ func quickGamma(shape, rate float64) func(*rand.Rand) float64 {
 // Weibull has the survival function exp(-(x/scale)^shape).
 func Weibull(shape, scale float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return scale * math.Pow(r.ExpFloat64(), 1/shape) }
-	return Dist{fmt.Sprintf("weibull(shape %g, scale %g)", shape, scale), scale * math.Gamma(1+1/shape), 0, draw, distuv.Weibull{K: shape, Lambda: scale}},
-		errors.Join(positive("shape", shape), positive("scale", scale))
+	return newDist(fmt.Sprintf("weibull(shape %g, scale %g)", shape, scale), scale*math.Gamma(1+1/shape), 0, draw, distuv.Weibull{K: shape, Lambda: scale}),
+		errors.Join(check.Positive("shape", shape), check.Positive("scale", scale))
 }
 
 // LogNormal has a logarithm that is normal, with mean mu and standard deviation sigma.
 func LogNormal(mu, sigma float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return math.Exp(mu + sigma*r.NormFloat64()) }
-	return Dist{fmt.Sprintf("lognormal(mu %g, sigma %g)", mu, sigma), math.Exp(mu + sigma*sigma/2), 0, draw, distuv.LogNormal{Mu: mu, Sigma: sigma}},
-		errors.Join(finite("mu", mu), positive("sigma", sigma))
+	return newDist(fmt.Sprintf("lognormal(mu %g, sigma %g)", mu, sigma), math.Exp(mu+sigma*sigma/2), 0, draw, distuv.LogNormal{Mu: mu, Sigma: sigma}),
+		errors.Join(check.Finite("mu", mu), check.Positive("sigma", sigma))
 }
 
 // Uniform is flat from low to high.
@@ -88,8 +91,8 @@ func Uniform(low, high float64) (Dist, error) {
 		return Dist{}, fmt.Errorf("the lower end, %g, is above the upper end, %g; swap them", low, high)
 	}
 	draw := func(r *rand.Rand) float64 { return low + (high-low)*r.Float64() }
-	return Dist{fmt.Sprintf("uniform(%g, %g)", low, high), (low + high) / 2, low, draw, distuv.Uniform{Min: low, Max: high}},
-		errors.Join(finite("the lower end", low), finite("the upper end", high))
+	return newDist(fmt.Sprintf("uniform(%g, %g)", low, high), (low+high)/2, low, draw, distuv.Uniform{Min: low, Max: high}),
+		errors.Join(check.Finite("the lower end", low), check.Finite("the upper end", high))
 }
 
 // Empirical gives one of values, in proportion to weights or, if that is nil, uniformly.
@@ -104,15 +107,15 @@ func Empirical(values, weights []float64) (Dist, error) {
 		return Dist{}, fmt.Errorf("there are %d values and %d weights; give one weight for each value", len(values), len(weights))
 	}
 	for i := range values {
-		if err := errors.Join(finite("a value", values[i]), notNegative("a weight", weights[i])); err != nil {
+		if err := errors.Join(check.Finite("a value", values[i]), check.NotNegative("a weight", weights[i])); err != nil {
 			return Dist{}, err
 		}
 	}
-	given := empiricalLaw{slices.Clone(values), floats.CumSum(make([]float64, len(weights)), weights)}
-	sorted := empiricalLaw{slices.Clone(values), slices.Clone(weights)}
-	stat.SortWeighted(sorted.values, sorted.sums)
-	floats.CumSum(sorted.sums, sorted.sums)
+	given := laws.Empirical{Values: slices.Clone(values), Sums: floats.CumSum(make([]float64, len(weights)), weights)}
+	sorted := laws.Empirical{Values: slices.Clone(values), Sums: slices.Clone(weights)}
+	stat.SortWeighted(sorted.Values, sorted.Sums)
+	floats.CumSum(sorted.Sums, sorted.Sums)
 	draw := func(r *rand.Rand) float64 { return given.Quantile(r.Float64()) }
-	return Dist{fmt.Sprintf("empirical(%d values)", len(values)), stat.Mean(values, weights), sorted.values[0], draw, sorted},
-		positive("the sum of the weights", given.total())
+	return newDist(fmt.Sprintf("empirical(%d values)", len(values)), stat.Mean(values, weights), sorted.Values[0], draw, sorted),
+		check.Positive("the sum of the weights", given.Total())
 }

@@ -1,5 +1,7 @@
 package engine
 
+import "epish/engine/internal/model"
+
 // Model is a set of states and the rules that move agents between them.
 type Model struct {
 	Name string
@@ -16,7 +18,7 @@ type Model struct {
 }
 
 // AnyState stands for every state in Rule.From, Hook and Sim's queries.
-const AnyState = "*"
+const AnyState = model.AnyState
 
 // Rule is one way for an agent to change, or a clock that runs Action. It has
 // exactly one of Rate, Prob and After. Rules out of one state compete.

@@ -1,104 +1,43 @@
 package engine
 
-import (
-	"fmt"
-	"slices"
-
-	"epish/internal/base/spell"
-)
-
-// factor is what one hold multiplies a parameter by.
-type factor struct {
-	hold, param int
-	value       float64
-}
-
-func (p *program) param(name string) (int, error) {
-	i := slices.Index(p.paramNames, name)
-	if i < 0 {
-		return 0, spell.Unknown("parameter", name, p.paramNames)
-	}
-	return i, nil
-}
+import "epish/engine/internal/holds"
 
 // Param returns a parameter's present value, the holds' factors included.
-func (s *Sim) Param(name string) (float64, error) {
-	i, err := s.program.param(name)
-	if err != nil {
-		return 0, err
-	}
-	switch {
-	case s.running < ruleStreams || s.running >= s.hookStreams:
-	case s.running < s.attrStreams:
-		s.paramUses[i] = readByRule
-	case s.paramUses[i] != readByRule:
-		s.paramUses[i] = readByAttr
-	}
-	return s.params[i], nil
-}
+func (s *Sim) Param(name string) (float64, error) { return s.world.Params.Get(name) }
 
 // Unscaled returns the value that a parameter would have without the holds.
-func (s *Sim) Unscaled(name string) (float64, error) {
-	i, err := s.program.param(name)
-	if err != nil {
-		return 0, err
-	}
-	return s.unscaled[i], nil
-}
+func (s *Sim) Unscaled(name string) (float64, error) { return s.world.Params.Unscaled(name) }
 
 // Params returns all parameters' present values.
-func (s *Sim) Params() map[string]float64 {
-	params := make(map[string]float64, len(s.params))
-	for i, name := range s.program.paramNames {
-		params[name] = s.params[i]
-	}
-	return params
-}
+func (s *Sim) Params() map[string]float64 { return s.world.Params.All() }
 
 // SetParam changes a parameter from now on. The holds that scale it then scale
 // this value. Delays already drawn stay.
-func (s *Sim) SetParam(name string, value float64) error {
-	i, err := s.program.param(name)
-	if err != nil || s.unscaled[i] == value {
-		return err
-	}
-	if err := s.program.checkParam(i, value, ""); err != nil {
-		return err
-	}
-	s.checkOverridden(i)
-	unscaled := s.unscaled[i]
-	s.unscaled[i] = value
-	if err = s.scaleBy(s.holds.factors); err != nil {
-		s.unscaled[i] = unscaled
-	}
-	return err
+func (s *Sim) SetParam(name string, value float64) error { return s.world.Params.Set(name, value) }
+
+// Overridden lists the parameters whose values have come to nothing: at the start,
+// or when they were set or scaled, every agent or place had an attribute of that
+// name, no attribute's function has read them since, and no rule's ever has.
+func (s *Sim) Overridden() (names []string) { return s.world.Params.Overridden() }
+
+// Refresh forgets the tabulated values of every Func. If they come out the same
+// again, the replicate is as it would have been.
+func (s *Sim) Refresh() { s.world.Quantities.Refresh() }
+
+// Hold is a change that lasts until it is released. Holds may overlap and end in
+// any order, and none undoes another or what an action has done meanwhile.
+type Hold struct {
+	// Close lists layers, which are off while any hold closes them.
+	Close []string
+	// Scale gives factors for parameters. Those of all holds multiply.
+	Scale map[string]float64
+	// Isolate lists agents, whose edges are out of use but in the layers under Keep.
+	Isolate []Agent
+	Keep    []string
 }
 
-// scaleBy puts some factors in force, unless they give a value that is not allowed.
-func (s *Sim) scaleBy(factors []factor) error {
-	params := slices.Clone(s.unscaled)
-	for _, f := range factors {
-		params[f.param] *= f.value
-	}
-	for _, f := range factors {
-		if err := s.program.checkParam(f.param, params[f.param], ", as it is scaled,"); err != nil {
-			return err
-		}
-	}
-	if s.holds.factors = factors; !slices.Equal(params, s.params) {
-		s.params, s.untuned = params, true
-		s.Refresh()
-	}
-	return nil
-}
+// Hold begins a hold, and returns its number for Release.
+func (s *Sim) Hold(spec Hold) (int, error) { return s.holds.Begin(holds.Spec(spec)) }
 
-func (p *program) checkParam(i int, value float64, how string) error {
-	what := fmt.Sprintf("parameter %q%s", p.paramNames[i], how)
-	err := finite(what, value)
-	for _, q := range p.quantities {
-		if q.param == i && err == nil {
-			err = q.check(what, value)
-		}
-	}
-	return err
-}
+// Release ends a hold.
+func (s *Sim) Release(id int) error { return s.holds.Release(id) }

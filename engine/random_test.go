@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"epish/engine"
+	"epish/engine/internal/process/delays"
 	"epish/internal/testkit/stattest"
 	"epish/internal/testkit/testenv"
 )
@@ -191,3 +192,6 @@ func (s *traits) sumUp(h history) {
 		s.latest[trait{what: "measure " + m.Name}] += m.Value
 	}
 }
+
+// The random scenarios have 6 to 11 agents, and so try both kinds of entry.
+func init() { delays.SmallestCrowd = 8 }

@@ -1,6 +1,11 @@
 package engine
 
-import "epish/internal/base/ticks"
+import (
+	"epish/engine/internal/loop"
+	"epish/engine/internal/model"
+	"epish/engine/internal/recorder"
+	"epish/internal/base/ticks"
+)
 
 // Result is what one replicate leaves.
 type Result struct {
@@ -36,11 +41,11 @@ type Ending string
 
 // The reasons for a replicate to end.
 const (
-	Running   Ending = ""
-	Absorbed  Ending = "absorbed" // no agent's state can change again
-	TMax      Ending = "tmax"
-	MaxEvents Ending = "max_events"
-	Stopped   Ending = "stop"
+	Running   = Ending(loop.Running)
+	Absorbed  = Ending(loop.Absorbed) // no agent's state can change again
+	TMax      = Ending(loop.TMax)
+	MaxEvents = Ending(loop.MaxEvents)
+	Stopped   = Ending(loop.Stopped)
 )
 
 // Outcome is the exact history of one state's count, in brief.
@@ -73,26 +78,10 @@ type Series struct {
 // rounded as decimals, so that three times 0.1 is 0.3.
 func (s *Series) Time(i int) float64 { return ticks.New(0, s.Every).At(int64(i)) }
 
-// Measure is a value that an action recorded.
-type Measure struct {
-	Time  float64
-	Name  string
-	Value float64
-}
+// Measure is the Value that an action recorded under a Name, with the Time.
+type Measure = recorder.Measure
 
-// Agent identifies an agent. On a Network the first agents have their nodes'
-// numbers. Newborns continue the count, and no number is used twice.
-type Agent int
-
-// Nobody is the source of a change that no contact caused.
-const Nobody Agent = -1
-
-// Event is a change of state, or a move or a clock's ring when From equals To.
-type Event struct {
-	Time          float64
-	Agent, Source Agent
-	// From and To index the model's states. From is -1 for a birth and To for a death.
-	From, To int16
-	// Place is a node of the graph of Places, the number of a Grid's cell, or -1.
-	Place int32
-}
+// Event is a change of state, or a move or a clock's ring when From equals To. It has a
+// Time, an Agent and a Source. From and To index the model's states, with -1 before a
+// birth and after a death. Place is a node of Places, the number of a Grid's cell, or -1.
+type Event = model.Event

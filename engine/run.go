@@ -6,9 +6,9 @@ import (
 	"runtime"
 	"sync/atomic"
 
-	"epish/internal/base/memory"
-
 	"golang.org/x/sync/errgroup"
+
+	"epish/internal/base/memory"
 )
 
 // Runner runs replicates of one scenario, one at a time, reusing its memory.
@@ -21,8 +21,8 @@ type Runner struct {
 // NewRunner checks a scenario, as far as it can without calling any callback.
 func NewRunner(sc *Scenario) (_ *Runner, err error) {
 	defer memory.Catch(func(caught error) { err = caught })
-	s, err := newSim(sc)
-	if _, fresh := sc.Space.(SpaceFunc); err == nil && !fresh {
+	s, err := newSim(sc, false)
+	if err == nil && s.space != nil {
 		err = s.prepare(1)
 	}
 	if err != nil {
@@ -42,7 +42,7 @@ func (r *Runner) Check() error {
 	if r.sim.space == nil || r.checked {
 		return nil
 	}
-	err := r.sim.checkFinite()
+	err := r.sim.guard.CheckBefore()
 	r.checked = err == nil
 	return err
 }
@@ -65,11 +65,10 @@ func (r *Runner) Run(ctx context.Context, replicate int) (_ *Result, err error) 
 // Start returns a replicate, counted from 1, paused at time 0.
 func Start(sc *Scenario, replicate int) (_ *Sim, err error) {
 	defer memory.Catch(func(caught error) { err = caught })
-	s, err := newSim(sc)
+	s, err := newSim(sc, true)
 	if err != nil {
 		return nil, err
 	}
-	s.live = true
 	if err := s.begin(replicate); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,8 @@ import (
 	"math/rand/v2"
 
 	"epish/engine/graph"
+	"epish/engine/internal/population"
+	"epish/engine/internal/space/grid"
 )
 
 // Scenario is a model in a space, with a start, policies and a stop.
@@ -32,14 +34,17 @@ type Scenario struct {
 	Infections Infections
 }
 
-// Init puts the named agents, or a random Count or Share (0 to 1, rounded to
-// the nearest agent) of them, in a state. Random picks never overlap.
-type Init struct {
-	State string
-	Names []string
-	Count int
-	Share float64
+// Infections says what counts as one: being in one of States at the start, and
+// each entry into them from any other state or by birth.
+type Infections struct {
+	States []string
+	// Branches lists other outcomes of a rule that infects, which count too; "" is death.
+	Branches []string
 }
+
+// Init puts the agents under Names, or a random Count or Share (0 to 1, rounded to
+// the nearest agent) of them, in a State. Random picks never overlap.
+type Init = population.Init
 
 // Policy runs Action at a time, at intervals or when a condition comes true.
 type Policy struct {
@@ -124,8 +129,8 @@ type Grid struct {
 	Clustered float64
 }
 
-// Cell is a position on a Grid.
-type Cell struct{ X, Y int }
+// Cell is a position on a Grid, with the integers X and Y.
+type Cell = grid.Cell
 
 // SpaceFunc makes a fresh space for each replicate, from that replicate's stream.
 type SpaceFunc func(*rand.Rand) (Space, error)

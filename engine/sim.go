@@ -6,129 +6,97 @@
 package engine
 
 import (
-	"fmt"
+	"context"
+	"errors"
+	"math"
 	"math/rand/v2"
-	"reflect"
 	"sync/atomic"
 
-	clone "github.com/huandu/go-clone"
-
-	"epish/engine/graph"
-	"epish/engine/internal/census"
-	"epish/engine/internal/direct"
-	"epish/engine/internal/storage/alias"
-	"epish/engine/internal/storage/attrs"
-	"epish/engine/internal/storage/csr"
-	"epish/engine/internal/storage/sumtree"
+	"epish/engine/internal/check"
+	"epish/engine/internal/streams"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
 )
 
 // Sim is one replicate under way. It is not safe for concurrent use.
 type Sim struct {
 	names
-	scenario  *Scenario
-	program   *program
-	replicate int
-	live      bool // from Start, so the caller may change anything
-	now       float64
-	ended     Ending
-	err       error
-	// shownTime, unless nil, lets other goroutines follow now.
+	*setup
+	parts
+	// shownTime, unless nil, lets other goroutines follow the time.
 	shownTime *atomic.Uint64
-
-	// What is so.
-	census census.Census
-	// params is unscaled times the holds' factors.
-	params, unscaled []float64
-	paramUses        []paramUse
-	holds            holds
-	attrs            attrs.Table
-	placeAttrs       attrs.Table
-	identities
-	world
-
-	// What will happen.
-	rates
-	delays   delays
-	steps    steps
-	policies policies
-	batch    batch
-	// calls holds the actions and hooks that changes have yet to run.
-	calls []call
-	// unsettled is set by whatever may need calls, conditions or peaks looked at.
-	unsettled bool
-	// watched states are named by a condition, and heard ones matter to delays,
-	// hooks, the space or the log.
-	watched, heard stateSet
-	progress
-
-	streams
-	recorder recorder
-
-	funcView           View
-	buffer, edgeBuffer []int32
-	valueKey, groupKey []byte
-}
-
-// rates is the machinery of the rate rules, all of which plan can rebuild.
-type rates struct {
-	tables []table // by quantity
-
-	kernel direct.Kernel
-	loaded []direct.Rule
-	share  kernelShare
-	// nullDebt is the null events that the changes so far have not paid for.
-	nullDebt       int
-	eventsAtWindow int64
-
-	channels     []*channel
-	spare        []*channel // by rule, kept for their memory
-	listeners    [256][]*channel
-	dirty        []int32
-	totals       sumtree.Tree // by channel
-	channelRate  float64
-	channelClock clock
-	moveClock    clock
-
-	// unplanned asks for plan, and untuned for the kernel to read the parameters.
-	unplanned, untuned bool
 }
 
 // Time returns the simulated time.
-func (s *Sim) Time() float64 { return s.now }
+func (s *Sim) Time() float64 { return s.world.Clock.Now() }
 
 // Replicate returns the replicate's number.
-func (s *Sim) Replicate() int { return s.replicate }
+func (s *Sim) Replicate() int { return s.world.Clock.Replicate() }
 
 // Events returns the number of changes of state so far.
-func (s *Sim) Events() int64 { return s.census.Events }
+func (s *Sim) Events() int64 { return s.world.Agents.Events() }
 
 // States lists the model's states. The caller must not change the list.
-func (s *Sim) States() []string { return s.program.states }
+func (s *Sim) States() []string { return s.model.States }
 
-// fail ends the replicate with its first error.
-func (s *Sim) fail(label string, err error) {
-	if s.err == nil {
-		s.err = fmt.Errorf("%s: %w", located(label, fmt.Sprintf("in replicate %d at time %.6g", s.replicate, s.now)), err)
+// Space returns this replicate's space as it was at the start.
+func (s *Sim) Space() Space { return s.space }
+
+// Rand draws from the stream of whichever callback is running.
+func (s *Sim) Rand() *rand.Rand { return s.world.Streams.Rand() }
+
+// Advance runs the replicate for a time, the events at its end included. An
+// Absorbed replicate can go on, in case it has been changed since.
+func (s *Sim) Advance(ctx context.Context, dt float64) error {
+	if !(dt >= 0) {
+		return check.NotNegative("the time to advance by", dt)
+	}
+	if math.IsInf(dt, 1) {
+		if err := s.guard.CheckBefore(); err != nil {
+			return err
+		}
+	}
+	return s.run(ctx, max(ticks.Snap(s.Time()+dt), s.Time()), false)
+}
+
+// Step runs the replicate through its next change of state or synchronous step.
+func (s *Sim) Step(ctx context.Context) error { return s.run(ctx, math.Inf(1), true) }
+
+// Stop ends the replicate once the running action and its hooks are done.
+func (s *Sim) Stop() { s.loop.Stop() }
+
+// Ended says why the replicate has ended, or is Running.
+func (s *Sim) Ended() Ending { return Ending(s.loop.Ended()) }
+
+// Schedule adds a policy. Its At is a time, now or later.
+func (s *Sim) Schedule(spec Policy) error { return s.policies.Schedule(spec.spec()) }
+
+// Cancel keeps the policy that is running from acting again.
+func (s *Sim) Cancel() { s.policies.Cancel() }
+
+func (s *Sim) run(ctx context.Context, until float64, single bool) (err error) {
+	if s.world.Streams.InCallback() {
+		return errors.New("a replicate cannot be advanced from inside one of its own callbacks; schedule an action instead")
+	}
+	defer memory.Catch(func(caught error) { s.world.Clock.Fail("", caught); err = s.world.Clock.Err() })
+	return s.loop.Run(ctx, until, single)
+}
+
+func (s *Sim) checkProgress(turns int, limit float64) {
+	if s.guard.CheckAfter(turns, limit); s.shownTime != nil {
+		s.shownTime.Store(math.Float64bits(s.Time()))
 	}
 }
 
-// Fork returns a copy that shares nothing changeable with s but the callbacks'
-// own variables. Left alone, the two run alike. It must not be called from a callback.
-func (s *Sim) Fork() *Sim {
-	fork := forker().CloneSlowly(reflect.ValueOf(s)).Interface().(*Sim)
-	fork.rand, fork.delays.rand = nil, nil
-	return fork
-}
-
-// forker copies everything except what never changes.
-func forker() *clone.Allocator {
-	a := clone.NewAllocator(nil, nil)
-	for _, shared := range []reflect.Type{
-		reflect.TypeFor[*Scenario](), reflect.TypeFor[*program](), reflect.TypeFor[*rule](),
-		reflect.TypeFor[*graph.Graph](), reflect.TypeFor[*csr.Data](), reflect.TypeFor[*csr.Column](),
-		reflect.TypeFor[*direct.Stubs](), reflect.TypeFor[*alias.Rows](), reflect.TypeFor[*rand.Rand](),
-	} {
-		a.MarkAsOpaquePointer(shared)
+func (s *Sim) finish() {
+	w, events := s.world, s.Events()
+	outer := w.Streams.Enter(streams.Condition)
+	err := s.scenario.Finish(s)
+	w.Streams.Leave(outer)
+	if err == nil && s.Events() != events {
+		err = errors.New("it changed a state after the end; do that in a policy")
 	}
-	return a
+	if err != nil {
+		w.Clock.Fail("finish", err)
+	}
 }

@@ -4,7 +4,11 @@
 // orders of magnitude the weights span.
 package sumtree
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"epish/engine/internal/storage/reuse"
+)
 
 const fan = 8
 
@@ -33,7 +37,7 @@ func (t *Tree) Reset() {
 
 // Reserve makes room for n items.
 func (t *Tree) Reserve(n int) {
-	if t.levels == nil {
+	if len(t.levels) == 0 {
 		t.levels = [][]node{make([]node, 1)}
 	}
 	for len(t.levels[0])*fan < n {
@@ -102,4 +106,9 @@ func (t *Tree) Pick(u float64) int32 {
 		item = item*fan + child
 	}
 	return int32(item)
+}
+
+// CopyFrom makes t the same as other.
+func (t *Tree) CopyFrom(other *Tree) {
+	*t = Tree{reuse.Nested(t.levels, other.levels), other.total, other.dirtyBits, reuse.Slice(t.dirty, other.dirty)}
 }

@@ -1,0 +1,127 @@
+package engine
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+
+	"epish/engine/internal/check"
+	"epish/engine/internal/model"
+	"epish/engine/internal/process/policies"
+	"epish/engine/internal/recorder"
+	"epish/internal/base/ticks"
+)
+
+// checkedScenario is a Scenario in the parts' terms, as far as that does not depend on the space.
+type checkedScenario struct {
+	Scenario
+	live      bool // from Start, so the caller may change anything
+	recording recorder.Options
+	policies  []policies.Spec
+	stop      *policies.Condition
+}
+
+func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
+	err := cmp.Or(check.NotNegative("tmax", sc.TMax), check.NotNegative("max_events", float64(sc.MaxEvents)),
+		check.NotNegative("the burn-in", sc.BurnIn), check.NotNegative("the series' interval", sc.Record.Every))
+	switch {
+	case err != nil:
+		return nil, err
+	case sc.TMax > 0 && !ticks.Before(sc.BurnIn, sc.TMax):
+		return nil, fmt.Errorf("the burn-in, %g, leaves nothing before tmax, %g; shorten it", sc.BurnIn, sc.TMax)
+	case sc.Record.Every > 0 && sc.TMax/sc.Record.Every >= recorder.MostSamples:
+		return nil, fmt.Errorf("recording every %g until %g makes more than %d times; record less often", sc.Record.Every, sc.TMax, recorder.MostSamples)
+	case sc.Init != nil && sc.InitEach != nil:
+		return nil, errors.New("the first states are given both as counts and as a function; give one")
+	}
+	checked := &checkedScenario{Scenario: *sc, live: live, stop: conditionOf(sc.Stop), recording: recorder.Options{
+		NoSeries: sc.Record.NoSeries, Events: sc.Record.Events || sc.Record.Moves, Moves: sc.Record.Moves, Every: sc.Record.Every, TMax: sc.TMax, BurnIn: sc.BurnIn,
+	}}
+	for _, p := range sc.Policies {
+		checked.policies = append(checked.policies, p.spec())
+	}
+	return checked, nil
+}
+
+// Check reports the first fault in a model, of those that show without a space.
+func (m *Model) Check() error {
+	_, err := m.compile(nil, Infections{})
+	return err
+}
+
+// compile checks a model for a space, whose walkers' moves become rules.
+func (m *Model) compile(space Space, infections Infections) (*model.Model, error) {
+	spec := model.Spec{States: m.States, Params: m.Params, Step: m.Step, Infected: infections.States, InfectedBranches: infections.Branches}
+	if places, ok := space.(Places); ok {
+		spec.MoveRate = amountOf(places.MoveRate)
+	}
+	for _, r := range m.Rules {
+		rule := model.RuleSpec{
+			From: r.From, To: r.To, By: r.By, Layer: r.Layer, Where: r.Where, Action: actionOf(r.Action),
+			Rate: amountOf(r.Rate), MaxRate: amountOf(r.MaxRate), Prob: amountOf(r.Prob), After: amountOf(r.After),
+		}
+		for _, b := range r.Branches {
+			rule.Branches = append(rule.Branches, model.BranchSpec{To: b.To, Prob: amountOf(b.Prob)})
+		}
+		spec.Rules = append(spec.Rules, rule)
+	}
+	for _, h := range m.Hooks {
+		spec.Hooks = append(spec.Hooks, model.HookSpec{From: h.From, To: h.To, Where: h.Where, Action: actionOf(h.Action)})
+	}
+	for _, a := range m.Attrs {
+		attr := model.Attr{Name: a.Name, Draw: a.Dist.dist.Draw}
+		if a.Of != nil {
+			attr.Of = func(host model.Host, agent Agent) (Value, error) { return a.Of(host.(*Sim), agent) }
+		}
+		spec.Attrs = append(spec.Attrs, attr)
+	}
+	return model.Compile(spec)
+}
+
+func actionOf(action func(*Sim, Event) error) model.Action {
+	if action == nil {
+		return nil
+	}
+	return func(host model.Host, e Event) error { return action(host.(*Sim), e) }
+}
+
+func amountOf(q Quantity) *model.Amount {
+	switch q := q.(type) {
+	case nil:
+		return nil
+	case Number:
+		return &model.Amount{Number: float64(q)}
+	case Name:
+		return &model.Amount{Name: string(q), Empty: q == ""}
+	case Dist:
+		return &model.Amount{Dist: &q.dist}
+	case Func:
+		call := func(host model.Host) (float64, error) { return q((*View)(host.(*Sim).world.Quantities.Reader())) }
+		return &model.Amount{Func: call, Empty: q == nil}
+	}
+	return &model.Amount{Empty: true}
+}
+
+func (p Policy) spec() policies.Spec {
+	spec := policies.Spec{At: p.At, Every: p.Every, Until: p.Until, When: conditionOf(p.When), Repeats: p.Repeats, Enters: p.Enters, Where: p.Where}
+	if action := p.Action; action != nil {
+		spec.Action = func(host model.Host) error { return action(host.(*Sim)) }
+	}
+	return spec
+}
+
+func conditionOf(c Condition) *policies.Condition {
+	if c == nil {
+		return nil
+	}
+	if t, ok := c.(Threshold); ok {
+		return &policies.Condition{States: t.States, Op: t.Op, Value: t.Value, Share: t.Share}
+	}
+	test, _ := c.(Test)
+	return &policies.Condition{Test: func(host model.Host) (bool, error) {
+		if test == nil {
+			return false, nil
+		}
+		return test(host.(*Sim))
+	}}
+}

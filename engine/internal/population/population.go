@@ -1,0 +1,165 @@
+// Package population holds a replicate's agents: their states, counts, identities
+// and attributes. Every change of state goes through it, and it tells those who listen.
+//
+// Agents live in numbered slots. A death frees its slot for a later birth.
+package population
+
+import (
+	"math"
+
+	"epish/engine/graph"
+	"epish/engine/internal/attrs"
+	"epish/engine/internal/clock"
+	"epish/engine/internal/model"
+	"epish/engine/internal/notify"
+	"epish/engine/internal/storage/csr"
+)
+
+// NoSlot stands for no agent.
+const NoSlot = -1
+
+// Population is the agents of one replicate.
+type Population struct {
+	// Changed is sure to be sent only for the states that Watch names, and Moved
+	// for those that WatchMoves does.
+	Changed notify.Signal[Change]
+	Moved   notify.Signal[Move]
+	// Placed gives an agent's first state, before the history begins.
+	Placed notify.Signal[Change]
+	// AboutToChange comes before the first change after the time given to WarnAfter.
+	AboutToChange notify.Plain
+
+	Attrs attrs.Table
+
+	model *model.Model
+	clock *clock.Clock
+	watching
+	history
+	identities
+	census
+}
+
+// Change is a change of state, which the population already shows.
+type Change struct {
+	Slot     int32
+	From, To uint8
+	Source   model.Agent
+}
+
+// Move says that an agent has come from another place.
+type Move struct{ Slot, From int32 }
+
+// watching is what the listeners have asked to hear of.
+type watching struct {
+	quietUntil            float64
+	watched, movesWatched model.StateSet
+}
+
+// New returns a population that awaits Reset or CopyFrom.
+func New(m *model.Model, c *clock.Clock) *Population { return &Population{model: m, clock: c} }
+
+// Reset puts a number of agents in the first state. Unless it is nil, they stand
+// on a graph's nodes, and have their names and attributes.
+func (p *Population) Reset(agents int, nodes *graph.Graph) {
+	p.census.reset(agents, len(p.model.States))
+	p.identities.reset(agents)
+	p.watching = watching{quietUntil: math.Inf(1)}
+	for state := range p.model.States {
+		p.watched[state] = p.model.Infections.IsMixed(state)
+	}
+	var columns []csr.Column
+	if nodes != nil {
+		if columns = csr.DataOf((*csr.Graph)(nodes)).Attrs; !nodes.Numbered() {
+			p.names = Names{nodes}
+		}
+	}
+	p.Attrs.Reset(columns, p.model.Attrs)
+}
+
+// Begin starts the history from the present states.
+func (p *Population) Begin() {
+	p.census.begin()
+	p.history = history{}
+}
+
+// CopyFrom gives p the agents and the history of other. It keeps its own listeners.
+func (p *Population) CopyFrom(other *Population) {
+	p.watching, p.history = other.watching, other.history
+	p.census.copyFrom(&other.census)
+	p.identities.copyFrom(&other.identities)
+	p.Attrs.CopyFrom(&other.Attrs)
+}
+
+// Watch asks for Changed at each change to or from a state, for the rest of the replicate.
+func (p *Population) Watch(state uint8) { p.watched[state] = true }
+
+// WatchAll is Watch for every state.
+func (p *Population) WatchAll() {
+	for state := range p.model.States {
+		p.watched[state] = true
+	}
+}
+
+// WatchMoves asks for Moved at each move of an agent in a state.
+func (p *Population) WatchMoves(state uint8) { p.movesWatched[state] = true }
+
+// Watches reports whether a change must be announced.
+func (p *Population) Watches(from, to uint8) bool { return p.watched[from] || p.watched[to] }
+
+// WarnAfter asks for AboutToChange. Its listener must call this again, with a later time.
+func (p *Population) WarnAfter(time float64) { p.quietUntil = time }
+
+// Change moves an agent to another state, now.
+func (p *Population) Change(slot int32, to uint8, source model.Agent) {
+	now, from := p.clock.Now(), p.state[slot]
+	p.ReadyToChange(now)
+	p.change(slot, to, now)
+	p.noteExit(from, now)
+	p.infections += p.model.Infections.Correction(from, to)
+	p.Changed.Send(Change{slot, from, to, source})
+	if to == model.Gone {
+		p.freeSlot(slot)
+	}
+}
+
+// ReadyToChange sends AboutToChange if it is due, and reports false if that failed.
+func (p *Population) ReadyToChange(now float64) bool { return now <= p.quietUntil || p.warn(now) }
+
+func (p *Population) warn(now float64) bool {
+	p.clock.MoveTo(now)
+	p.AboutToChange.Send()
+	return now <= p.quietUntil
+}
+
+// ChangeUnannounced is the fast Change, between living states that nobody Watches,
+// for a change that has its instant to itself. ReadyToChange must come first.
+func (p *Population) ChangeUnannounced(slot int32, from, to uint8, now float64) {
+	p.set(slot, to)
+	p.tally[from].leave(now)
+	p.tally[to].enter(now)
+	p.tally[to].markPeak(now)
+	p.events++
+	p.lastChange = now
+}
+
+// NoteMove counts a move that the space has made, and reports whether it was announced.
+func (p *Population) NoteMove(slot, from int32) bool {
+	p.moves++
+	watched := p.movesWatched[p.state[slot]]
+	if watched {
+		p.Moved.Send(Move{slot, from})
+	}
+	return watched
+}
+
+// MarkPeaks notes the counts that have reached a new height.
+func (p *Population) MarkPeaks() { p.markPeaks(p.clock.Now()) }
+
+// SetAttr sets an attribute of a living agent.
+func (p *Population) SetAttr(a model.Agent, name string, value model.Value) error {
+	slot, err := p.SlotOf(a)
+	if err != nil {
+		return err
+	}
+	return p.Attrs.Set(slot, name, value, p.model.ParamNames)
+}

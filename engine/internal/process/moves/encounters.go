@@ -1,0 +1,160 @@
+package moves
+
+import (
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/engine/internal/values"
+)
+
+// encounters runs the rules with By and Prob in a model with no step. A walker
+// who arrives, or changes state, meets everyone at its place once.
+type encounters struct {
+	// partners holds, for each state, the one other that such a rule pairs it with.
+	partners [256]uint8
+	arrivals []arrival
+	caught   []catch // a buffer
+	// chance and spacing spare a logarithm while the chance stays the same.
+	chance, spacing float64
+}
+
+// arrival is a walker that has entered a state and has yet to meet the others.
+type arrival struct {
+	slot  int32
+	state uint8
+}
+
+// catch is a trial that has succeeded.
+type catch struct {
+	rule         *model.Rule
+	slot, source int32
+}
+
+const noPartner, severalPartners = model.MostStates + 1, model.MostStates + 2
+
+func (e *encounters) findPartners(m *model.Model) {
+	for state := range e.partners {
+		e.partners[state] = noPartner
+	}
+	pair := func(state, other uint8) {
+		if held := e.partners[state]; held != noPartner && held != other {
+			other = severalPartners
+		}
+		e.partners[state] = other
+	}
+	for _, r := range m.Trials {
+		for _, source := range r.By {
+			if m.Step == 0 {
+				pair(r.From, source)
+				pair(source, r.From)
+			}
+		}
+	}
+}
+
+// hasCompany reports false if a walker's encounter could change nothing.
+func (m *Moves) hasCompany(slot int32, state uint8) bool {
+	if partner := m.partners[state]; partner < model.MostStates {
+		return len(m.places.Beside(slot, partner)) > 0
+	}
+	return m.partners[state] == severalPartners
+}
+
+func (m *Moves) stateChanged(c population.Change) {
+	if m.partners[c.To] != noPartner {
+		m.arrivals = append(m.arrivals, arrival{c.Slot, c.To})
+	}
+}
+
+// meetAfterChanges runs the encounters that changes of state have set off, and theirs in turn.
+func (m *Moves) meetAfterChanges() {
+	for i := 0; i < len(m.arrivals) && m.w.Clock.Err() == nil; i++ {
+		if a := m.arrivals[i]; m.w.Agents.State(a.slot) == a.state && m.hasCompany(a.slot, a.state) {
+			m.encounter(a.slot, a.state)
+		}
+	}
+	m.arrivals = m.arrivals[:0]
+}
+
+// encounter tries every pair of a walker and another at its place, on the states as
+// they are, and then makes the changes. It reports whether anything came of that.
+func (m *Moves) encounter(slot int32, state uint8) bool {
+	w := m.w
+	m.caught = m.caught[:0]
+	for _, r := range w.Model.Trials {
+		if r.From == state {
+			m.tryCatching(r, slot)
+		}
+		if r.IsSource[state] {
+			m.trySpreading(r, slot)
+		}
+	}
+	if len(m.caught) == 0 {
+		return w.Clock.Err() != nil
+	}
+	if len(w.Model.Trials) > 1 { // of several changes to one walker, the first wins
+		for i := len(m.caught) - 1; i > 0; i-- {
+			j := w.Streams.Dynamics.IntN(i + 1)
+			m.caught[i], m.caught[j] = m.caught[j], m.caught[i]
+		}
+	}
+	for _, c := range m.caught {
+		if w.Agents.State(c.slot) == c.rule.From && w.Clock.Err() == nil {
+			w.CountAct(c.rule.Label)
+			w.CarryOut(c.rule, c.slot, w.DrawOutcome(c.rule, c.slot), c.source)
+		}
+	}
+	return true
+}
+
+// nextSuccess returns the first of the trials from first to end that succeeds, or end.
+func (m *Moves) nextSuccess(chance float64, first, end int) int {
+	if first == end {
+		return end
+	}
+	if chance != m.chance {
+		m.chance, m.spacing = chance, 1/model.HazardOf(chance)
+	}
+	if failures := m.w.Streams.Dynamics.Exp() * m.spacing; failures < float64(end-first) && chance > 0 {
+		return first + int(failures)
+	}
+	return end
+}
+
+func (m *Moves) tryCatching(r *model.Rule, slot int32) {
+	w := m.w
+	sources := w.Contacts.SourcesAround(r, slot)
+	if sources == 0 {
+		return
+	}
+	chance := w.Quantities.Value(r.Amount, slot)
+	for i := m.nextSuccess(chance, 0, sources); i < sources; i = m.nextSuccess(chance, i+1, sources) {
+		m.caught = append(m.caught, catch{r, slot, w.DrawSource(r, slot)})
+		if len(w.Model.Trials) == 1 && !r.MayStay {
+			return
+		}
+	}
+}
+
+func (m *Moves) trySpreading(r *model.Rule, source int32) {
+	quantities, targets := &m.w.Quantities, m.places.Beside(source, r.From)
+	if len(targets) == 0 {
+		return
+	}
+	infect := func(target int32) {
+		if target != source {
+			m.caught = append(m.caught, catch{r, target, source})
+		}
+	}
+	chance := quantities.Value(r.Amount, targets[0])
+	if len(quantities.Inputs(r.Amount)) > 0 && (quantities.Reads(r.Amount, values.Attr) || quantities.Reads(r.Amount, values.Agent)) {
+		for _, target := range targets {
+			if m.w.Streams.Dynamics.Float64() < quantities.Value(r.Amount, target) {
+				infect(target)
+			}
+		}
+		return
+	}
+	for i := m.nextSuccess(chance, 0, len(targets)); i < len(targets); i = m.nextSuccess(chance, i+1, len(targets)) {
+		infect(targets[i])
+	}
+}

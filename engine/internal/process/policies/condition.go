@@ -1,0 +1,106 @@
+package policies
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"epish/engine/internal/check"
+	"epish/engine/internal/model"
+	"epish/engine/internal/process"
+	"epish/engine/internal/streams"
+	"epish/engine/internal/world"
+	"epish/internal/base/spell"
+)
+
+// Condition is an engine.Threshold or, with Test, an engine.Test.
+type Condition struct {
+	Test   func(model.Host) (bool, error)
+	States []string
+	Op     string
+	Value  float64
+	Share  bool
+}
+
+// condition is a Condition with its states resolved.
+type condition struct {
+	*Condition
+	states []uint8
+}
+
+var comparisons = []string{"<", "<=", "==", "~=", ">=", ">"}
+
+// watch checks a condition, and asks to hear of every change that bears on it.
+func (c *condition) watch(w *world.World) (err error) {
+	switch {
+	case c.Condition == nil:
+		return nil
+	case c.Test != nil:
+		w.Agents.WatchAll()
+		return nil
+	case !slices.Contains(comparisons, c.Op):
+		return spell.Unknown("comparison", c.Op, comparisons)
+	}
+	c.states, err = w.Model.StatesNamed(c.States)
+	for _, state := range c.states {
+		w.Agents.Watch(state)
+	}
+	return cmp.Or(err, check.Finite("its threshold", c.Value))
+}
+
+func (c *condition) holds(w *world.World, label string) bool {
+	if c.Test != nil {
+		outer, events := w.Streams.Enter(streams.Condition), w.Agents.Events()
+		holds, err := c.Test(w.Host)
+		w.Streams.Leave(outer)
+		if err == nil && w.Agents.Events() != events {
+			err = errors.New("a condition changed a state; do that in an action")
+		}
+		if err != nil {
+			w.Clock.Fail(label, err)
+		}
+		return holds
+	}
+	count := 0
+	for _, state := range c.states {
+		count += w.Agents.Count(state)
+	}
+	return c.compare(float64(count), c.valueAmong(float64(w.Agents.Living())))
+}
+
+// valueAmong returns the threshold as a count.
+func (c *Condition) valueAmong(living float64) float64 {
+	value := c.Value
+	if c.Share {
+		// 7% of 100 must be 7, and not a hair more.
+		if value *= living; math.Abs(value-math.Round(value)) < 1e-9 {
+			return math.Round(value)
+		}
+	}
+	return value
+}
+
+func (c *Condition) compare(count, value float64) bool {
+	switch c.Op {
+	case "<":
+		return count < value
+	case "<=":
+		return count <= value
+	case "==":
+		return count == value
+	case "~=":
+		return count != value
+	case ">=":
+		return count >= value
+	}
+	return count > value
+}
+
+// mayChange reports whether what could happen bears on the condition.
+func (c *condition) mayChange(p *process.Prospects) bool {
+	if c.Test != nil {
+		return p.Eventful()
+	}
+	return (c.Share && p.MayChange(model.Gone)) || slices.ContainsFunc(c.states, p.MayChange)
+}

@@ -1,0 +1,169 @@
+// Package rates runs the rules with a rate, each by the fastest method that is exact
+// for it: the direct kernel or a channel. Rates have no memory, so it can choose
+// again at any moment, as when a policy edits the graph.
+package rates
+
+import (
+	"slices"
+
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/engine/internal/process"
+	"epish/engine/internal/process/channels"
+	"epish/engine/internal/process/direct"
+	"epish/engine/internal/streams"
+	"epish/engine/internal/world"
+)
+
+// Rates is the process of all the rate rules, but for walkers who move at one rate.
+type Rates struct {
+	process.Base
+	w        *world.World
+	channels channels.Set
+	// stubs is nil unless the kernel can run contacts. It never changes.
+	stubs  *direct.Stubs
+	loaded []direct.Rule // a buffer
+	choice
+	kernel direct.Kernel
+}
+
+// choice is how the rules are shared between the methods.
+type choice struct {
+	// made is false until Next has chosen, and tuned until the kernel has the present parameters.
+	made, tuned bool
+	share       kernelShare
+	graphEdited bool
+	// nullDebt is the null events that the changes so far have not paid for.
+	nullDebt       int
+	eventsAtWindow int64
+}
+
+// kernelShare says which of the constant rates the kernel takes.
+type kernelShare uint8
+
+const (
+	kernelTakesAll kernelShare = iota
+	kernelTakesNoContacts
+	kernelTakesNothing
+)
+
+// New returns the process. Wander moves a walker whose rate of moving is its own.
+func New(w *world.World, wander func(slot int32)) *Rates {
+	r := &Rates{w: w}
+	r.channels.Connect(w, wander)
+	r.channels.Regrouped.Listen(r.briefKernel)
+	w.Agents.Changed.Listen(r.stateChanged)
+	w.Params.Changed.Listen(func() { r.tuned = false })
+	w.Quantities.InputsChanged.Listen(r.chooseAgain)
+	w.Contacts.Rearranged.Listen(r.chooseAgain)
+	w.Contacts.FirstEdit.Listen(r.firstEdit)
+	return r
+}
+
+func (r *Rates) Reset() error {
+	contact := func(rule *model.Rule) bool { return rule.Timing == model.ByRate && rule.ByContact() }
+	if graph := r.w.Contacts.Layout.Graph; r.stubs == nil && graph != nil && slices.ContainsFunc(r.w.Model.Rules, contact) {
+		r.stubs = direct.NewStubs(&graph.Out)
+	}
+	r.choice = choice{}
+	r.Reseed()
+	return nil
+}
+
+func (r *Rates) Reseed() {
+	r.kernel.Reset(r.w.Agents, r.w.Streams.For(streams.Kernel))
+	r.channels.ForgetNextEvent()
+	r.chooseAgain()
+}
+
+func (r *Rates) CopyFrom(from process.Process) {
+	other := from.(*Rates)
+	r.stubs, r.choice = other.stubs, other.choice
+	r.kernel.CopyFrom(&other.kernel, r.w.Agents)
+	r.channels.CopyFrom(&other.channels)
+}
+
+func (r *Rates) stateChanged(c population.Change) {
+	if r.made {
+		r.kernel.Changed(c.Slot, c.From, c.To)
+		if r.channels.Len() > 0 {
+			r.channels.Changed(c.Slot, c.From, c.To)
+		}
+	}
+}
+
+// firstEdit takes the contacts from the kernel, which reads only the shared graph.
+func (r *Rates) firstEdit() {
+	if r.graphEdited = true; r.stubs != nil {
+		r.chooseAgain()
+	}
+}
+
+func (r *Rates) Stage() process.Stage { return process.AtRandom }
+
+func (r *Rates) Next() float64 {
+	if !r.made || !r.tuned {
+		r.chooseMethods()
+	}
+	r.kernel.Schedule(r.w.Clock.Now())
+	return process.Earlier(r.kernel.Next(), r.channels.Next())
+}
+
+func (r *Rates) Fire(limits process.Limits) process.Turn {
+	channel := r.channels.Drawn()
+	if channel <= r.kernel.Next() {
+		r.channels.Fire()
+		return process.Brief
+	}
+	const mostAtOnce = 1 << 16
+	w, before := r.w, r.w.Agents.Events()
+	horizon := process.Earlier(limits.Horizon, channel)
+	switch pause, event := r.kernel.Run(direct.Limits{Horizon: horizon, Events: min(limits.Events-1, before+mostAtOnce)}); pause {
+	case direct.Proposed:
+		w.Clock.MoveTo(r.kernel.Next())
+		w.Fire(w.Model.Rules[event.Rule], event.Slot, event.Source)
+	case direct.WindowEnded:
+		w.Clock.MoveTo(r.kernel.Next())
+		r.leaveKernelIfWasteful()
+	case direct.Reached:
+		if w.Agents.Events() > before {
+			w.Clock.MoveTo(w.Agents.LastChange())
+		}
+	}
+	if w.Agents.Events()-before > mostAtOnce/16 {
+		return process.Long
+	}
+	return process.Brief
+}
+
+func (r *Rates) Pending(effort process.Effort, _ float64) bool {
+	switch {
+	case effort < process.AtTMax:
+		return !r.kernel.Idle() || r.channels.ChangeStates() || r.movesMayMatter()
+	case effort == process.AtTMax:
+		return r.kernel.HasExit() || r.movesMayMatter()
+	case !r.kernel.Idle(): // its events may all be null, and a channel's total says so
+		r.share = max(r.share, kernelTakesNoContacts)
+		r.chooseAgain()
+		r.Next()
+	}
+	return r.channels.ChangeStates()
+}
+
+func (r *Rates) movesMayMatter() bool {
+	return r.w.Model.Moves() != nil && r.channels.Rate() > 0 && r.w.MayActOnNewContacts()
+}
+
+func (r *Rates) Foresee(p *process.Prospects) {
+	p.AllowRules(model.ByRate, func(rule *model.Rule) (stalled bool) {
+		if r.w.Quantities.IsOff(rule) {
+			return true
+		}
+		// A stop may be there to keep a function from a state in which it fails.
+		if !r.w.Clock.Try(func() { stalled = r.channels.IsStalled(rule, p) }) {
+			r.chooseAgain()
+			return false
+		}
+		return stalled
+	})
+}

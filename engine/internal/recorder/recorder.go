@@ -1,0 +1,153 @@
+// Package recorder keeps a replicate's series, log and measures. It hears of
+// changes and makes none. Samples are written only when a change is about to
+// outdate them, so recording never holds up the processes.
+package recorder
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"epish/engine/internal/check"
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/engine/internal/storage/reuse"
+	"epish/engine/internal/world"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
+)
+
+// Options is an engine.Record, with what it needs of the scenario.
+type Options struct {
+	NoSeries, Events, Moves bool
+	Every, TMax, BurnIn     float64
+}
+
+// Measure is a value that an action recorded.
+type Measure struct {
+	Time  float64
+	Name  string
+	Value float64
+}
+
+// Recorder is the records of one replicate.
+type Recorder struct {
+	w       *world.World
+	options Options
+
+	burnIn      float64 // +Inf once it has passed
+	series      series
+	log, starts []model.Event
+	measures    []Measure
+}
+
+// mostRows bounds one replicate's log and its measures, which are held in memory.
+const mostRows = 100_000_000
+
+// New returns a recorder that awaits Begin or CopyFrom.
+func New(w *world.World, options Options) *Recorder {
+	r := &Recorder{w: w, options: options}
+	w.Agents.AboutToChange.Listen(r.catchUp)
+	if options.Events {
+		w.Agents.Changed.Listen(func(c population.Change) { r.logEvent(w.Event(c.Slot, c.From, c.To, c.Source)) })
+	}
+	if options.Moves {
+		w.Agents.Moved.Listen(func(m population.Move) { r.logEvent(r.whereabouts(m.Slot)) })
+	}
+	return r
+}
+
+// Begin starts from the agents' first states. Results keep the lists of earlier replicates.
+func (r *Recorder) Begin() {
+	w := r.w
+	r.burnIn, r.series, r.log, r.starts, r.measures = cmp.Or(r.options.BurnIn, math.Inf(1)), series{counts: r.series.counts[:0]}, nil, nil, nil
+	if !r.options.NoSeries {
+		r.series.every, r.series.halveAt = chooseInterval(w.Model, r.options)
+		r.series.grid = ticks.New(0, r.series.every)
+	}
+	r.awaitNextTime()
+	if !r.options.Events {
+		return
+	}
+	w.Agents.WatchAll()
+	for state := 0; state < len(w.Model.States) && r.options.Moves; state++ {
+		w.Agents.WatchMoves(uint8(state))
+	}
+	for slot, state := range w.Agents.States() {
+		if state != 0 || w.Contacts.Layout.Places != nil {
+			r.starts = memory.Append(r.starts, r.whereabouts(int32(slot)))
+		}
+	}
+}
+
+// CopyFrom gives r the records of other. Only the series' memory is used again, as
+// results may hold the rest.
+func (r *Recorder) CopyFrom(other *Recorder) {
+	counts := reuse.Slice(r.series.counts, other.series.counts)
+	r.burnIn, r.series, r.series.counts = other.burnIn, other.series, counts
+	r.log, r.starts, r.measures = reuse.Slice(nil, other.log), reuse.Slice(nil, other.starts), reuse.Slice(nil, other.measures)
+}
+
+func (r *Recorder) whereabouts(slot int32) model.Event {
+	state := r.w.Agents.State(slot)
+	return r.w.Event(slot, state, state, model.Nobody)
+}
+
+func (r *Recorder) awaitNextTime() { r.w.Agents.WarnAfter(min(r.burnIn, r.series.nextTime())) }
+
+// catchUp deals with the burn-in and the samples that lie before now.
+func (r *Recorder) catchUp() {
+	now := r.w.Clock.Now()
+	if r.burnIn < now {
+		r.w.Agents.RestartIntegrals(r.burnIn)
+		r.burnIn = math.Inf(1)
+	}
+	if err := r.series.sample(r.w, now); err != nil {
+		r.w.Clock.Fail("", err)
+	}
+	r.awaitNextTime()
+}
+
+func (r *Recorder) logEvent(e model.Event) {
+	if len(r.log) == mostRows {
+		r.w.Clock.Fail("", fmt.Errorf("the log of events has reached %d; record less, or end the run sooner", mostRows))
+		return
+	}
+	r.log = append(r.log, e)
+	r.w.CheckMemoryAfter(1)
+}
+
+// Record keeps a measure.
+func (r *Recorder) Record(name string, value float64) error {
+	if len(r.measures) == mostRows {
+		return fmt.Errorf("%d measures have been recorded, which is the limit; record less", mostRows)
+	}
+	if name == "" {
+		return errors.New("the measure has no name; give it one")
+	}
+	if err := check.Finite("measure "+name, value); err != nil {
+		return err
+	}
+	r.measures = append(r.measures, Measure{r.w.Clock.Now(), name, value})
+	r.w.CheckMemoryAfter(1)
+	return nil
+}
+
+// Lists returns the log, the first agents and the measures so far.
+func (r *Recorder) Lists() (log, starts []model.Event, measures []Measure) {
+	return slices.Clip(r.log), r.starts, slices.Clip(r.measures)
+}
+
+// TimeAverage returns a state's mean count from the burn-in to the end.
+func (r *Recorder) TimeAverage(state uint8, end float64, absorbed bool) float64 {
+	y, burnIn := r.w.Agents.Tally(state), r.options.BurnIn
+	switch unchangedSince := r.burnIn <= math.MaxFloat64; {
+	case ticks.Before(burnIn, end) && !unchangedSince:
+		return max(y.Integral(end)/(end-burnIn), 0)
+	case !ticks.Before(burnIn, end) && burnIn > 0 && !absorbed:
+		return math.NaN()
+	}
+	return float64(y.Count)
+}

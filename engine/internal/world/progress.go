@@ -1,0 +1,53 @@
+package world
+
+import (
+	"fmt"
+
+	"epish/internal/base/memory"
+)
+
+// progress is what shows that a replicate is getting nowhere, or growing without end.
+type progress struct {
+	hasPolicies bool
+	idle        int   // turns with no change of state
+	eventsSeen  int64 // when idle began
+	growth      memory.Growth
+	unchecked   int // items that may have been stored since growth was asked
+}
+
+// CountAct counts an event or an action, and ends a replicate whose clock no longer moves.
+func (w *World) CountAct(label string) {
+	if acts := w.Clock.CountAct(); acts > 200_000 {
+		w.checkActs(label, acts)
+	}
+}
+
+func (w *World) checkActs(label string, acts int) {
+	if acts > 200_000+(8+len(w.Model.States))*w.Agents.Slots() {
+		w.Clock.Fail(label, fmt.Errorf("%d events have happened at this one instant, with no end in sight; "+
+			"look for a cycle of delays of 0, of hooks or of actions that undo one another, or of enormous rates", acts-1))
+	}
+}
+
+// CountIdle counts turns that may have changed no state.
+func (p *progress) CountIdle(turns int) { p.idle += turns }
+
+// IdleTurns returns those counted since it last saw a change of state.
+func (w *World) IdleTurns() int {
+	if events := w.Agents.Events(); events != w.eventsSeen {
+		w.idle, w.eventsSeen = 0, events
+	}
+	return w.idle
+}
+
+// CheckMemoryAfter panics, as memory.Make does, before the memory runs out. It is told of
+// the items that may have been stored, so as to look only now and then, and reports whether it did.
+func (p *progress) CheckMemoryAfter(items int) bool {
+	if p.unchecked += items; p.unchecked < 1<<16 {
+		return false
+	}
+	if p.unchecked = 0; !p.growth.CanGoOn() {
+		panic(&memory.Error{What: "the replicate", Remedy: "end it sooner, record less, or use fewer agents or workers"})
+	}
+	return true
+}

@@ -1,0 +1,135 @@
+package world
+
+import (
+	"fmt"
+	"slices"
+
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/engine/internal/space"
+	"epish/engine/internal/values"
+)
+
+// AnySource stands for a source that is drawn only if someone asks for it.
+const AnySource = -2
+
+// Fire carries out a rule whose random time has come.
+func (w *World) Fire(r *model.Rule, slot, source int32) {
+	w.CountAct(r.Label)
+	if r.Bounded != nil && !w.accepts(r, slot) {
+		return
+	}
+	if to := w.DrawOutcome(r, slot); w.Clock.Err() == nil {
+		w.CarryOut(r, slot, to, source)
+		w.AfterChange.Send()
+	}
+}
+
+// accepts thins the events of a rule's max_rate down to its rate (Lewis and Shedler, 1979).
+func (w *World) accepts(r *model.Rule, slot int32) bool {
+	bound := w.Quantities.Value(r.Amount, slot)
+	rate := w.Quantities.Call(r.Bounded, slot)
+	if rate > bound*(1+1e-12) {
+		w.Clock.Fail(r.Label, fmt.Errorf("the rate is %g, above its max_rate of %g; raise max_rate to the most that the rate can be", rate, bound))
+	}
+	if rate == 0 {
+		w.CountIdle(4) // it is likelier than other idle events to be so for good
+	}
+	return w.Streams.Dynamics.Float64()*bound < rate
+}
+
+// DrawOutcome returns the state to which a rule sends an agent.
+func (w *World) DrawOutcome(r *model.Rule, slot int32) uint8 {
+	if r.Branches == nil {
+		return r.To
+	}
+	return w.drawBranch(r, slot)
+}
+
+func (w *World) drawBranch(r *model.Rule, slot int32) uint8 {
+	u, to, sum := w.Streams.Dynamics.Float64(), r.To, 0.0
+	for _, b := range r.Branches {
+		chance := w.Quantities.Value(b.Prob, slot)
+		if u >= sum && u < sum+chance {
+			to = b.To
+		}
+		sum += chance
+	}
+	if err := model.CheckChances("branches", sum); err != nil {
+		w.Clock.Fail(r.Label, err)
+	}
+	return to
+}
+
+// DrawSource returns the slot through which a rule acts on an agent, or AnySource if nobody will ask.
+func (w *World) DrawSource(r *model.Rule, slot int32) int32 {
+	if !r.ByContact() || (!w.options.KeepsSources && r.Action == nil && w.Model.Hooks == nil) {
+		return AnySource
+	}
+	return w.Contacts.DrawSource(r, slot, w.Streams.ForSource(r, slot, w.Agents.Events()))
+}
+
+func (w *World) sourceAgent(r *model.Rule, slot, source int32) model.Agent {
+	if source == AnySource {
+		source = w.DrawSource(r, slot)
+	}
+	if source < 0 {
+		return model.Nobody
+	}
+	return w.Agents.AgentIn(source)
+}
+
+// CarryOut makes the change that a rule has settled on, and queues its action. The
+// caller sends AfterChange.
+func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
+	by, action := w.sourceAgent(r, slot, source), len(w.calls)
+	if r.Action != nil {
+		w.calls = append(w.calls, call{rule: r})
+	}
+	switch r.From {
+	case model.Gone:
+		if slot = w.addNewborn(to, space.NoPlace); slot == population.NoSlot {
+			w.calls = w.calls[:action]
+			return
+		}
+	case to:
+	default:
+		w.Agents.NoteOutcome(r, to)
+		if w.Agents.Change(slot, to, by); to == model.Gone {
+			w.Contacts.AfterDeath(slot)
+		}
+	}
+	if r.Action != nil {
+		w.calls[action].event = w.Event(slot, r.From, to, by)
+	}
+}
+
+// SetState is a change that no rule makes. The state is model.Gone for a death.
+func (w *World) SetState(a model.Agent, to uint8, source model.Agent) error {
+	slot, err := w.Agents.SlotOf(a)
+	if err != nil || w.Agents.State(slot) == to {
+		return err
+	}
+	if w.Agents.Change(slot, to, source); to == model.Gone {
+		w.Contacts.AfterDeath(slot)
+	}
+	w.AfterChange.Send()
+	return w.Clock.Err()
+}
+
+// MayActOnNewContacts reports whether a change of contacts could give a rule someone to act on.
+func (w *World) MayActOnNewContacts() bool {
+	present := func(state uint8) bool { return w.Agents.Count(state) > 0 }
+	dependsOnCompany := func(in values.Input) bool {
+		return in.Kind == values.Place || in.Kind == values.PlaceAttr || (in.Kind == values.Near && w.Agents.Total(model.Filter(in.Index)) > 0)
+	}
+	return slices.ContainsFunc(w.Model.Rules, func(r *model.Rule) bool {
+		switch {
+		case r.Moves || r.From == model.Gone || !present(r.From) || w.Quantities.IsOff(r):
+			return false
+		case r.ByContact():
+			return slices.ContainsFunc(r.By, present)
+		}
+		return r.Timing != model.ByDelay && slices.ContainsFunc(w.Quantities.Inputs(r.Amount), dependsOnCompany)
+	})
+}

@@ -1,0 +1,124 @@
+// Package world is what processes act on: a replicate's agents in their space, with
+// its time, parameters and random numbers. A process decides when a rule acts and
+// on whom, and the world carries it out.
+package world
+
+import (
+	"epish/engine/internal/clock"
+	"epish/engine/internal/model"
+	"epish/engine/internal/notify"
+	"epish/engine/internal/population"
+	"epish/engine/internal/space"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/storage/reuse"
+	"epish/engine/internal/streams"
+	"epish/engine/internal/values"
+)
+
+// World joins the parts of one replicate that are not processes.
+type World struct {
+	Host       model.Host
+	Model      *model.Model
+	Agents     *population.Population
+	Clock      clock.Clock
+	Streams    streams.Streams
+	Contacts   space.Contacts
+	Params     values.Params
+	Quantities values.Quantities
+
+	// AfterChange is for what must follow a change at once, when all have heard of it.
+	AfterChange notify.Plain
+	ActionRan   notify.Plain
+
+	options Options
+	batch   batch
+	calls   []call // the actions and hooks that have yet to run
+	progress
+}
+
+// Options says how a replicate is used.
+type Options struct {
+	// Live is set if the caller may change anything, at any pause.
+	Live bool
+	// KeepsSources is set if someone will read the sources of changes.
+	KeepsSources bool
+}
+
+// New returns a world that awaits CopyFrom, or else Contacts.Check and Reset.
+func New(host model.Host, m *model.Model, open func(space.Base) space.Space, options Options) *World {
+	w := &World{Host: host, Model: m, options: options}
+	w.Agents, w.Streams = population.New(m, &w.Clock), streams.New(&w.Clock)
+	w.Contacts.Connect(space.Base{Model: m, Agents: w.Agents, Clock: &w.Clock, Streams: &w.Streams}, open)
+	w.Params = values.NewParams(values.Setting{Host: host, Model: m, Clock: &w.Clock, Streams: &w.Streams, Agents: w.Agents, Contacts: &w.Contacts})
+	w.Quantities.Connect(&w.Params)
+	if len(m.Hooks) > 0 {
+		w.Agents.Changed.Listen(w.queueHooks)
+	}
+	return w
+}
+
+// Reset begins a replicate with everyone in the first state. The processes are reset
+// next, and then the Space, so that they hear of what it does.
+func (w *World) Reset(seed uint64, replicate int) error {
+	w.Clock.Reset(replicate)
+	w.Streams.Reset(streams.Root(seed, replicate), w.Model)
+	w.Agents.Reset(w.Contacts.Layout.Agents, w.Contacts.Layout.Nodes)
+	w.Contacts.Reset()
+	w.Params.Reset()
+	w.batch.claims, w.progress = w.batch.claims[:0], progress{}
+	return w.Quantities.Reset()
+}
+
+// Begin starts the history, once the agents have their first states and attributes.
+func (w *World) Begin() {
+	w.Params.Begin()
+	w.Agents.Begin()
+	w.calls = w.calls[:0]
+	for i := range w.Model.Hooks {
+		for state := range uint8(len(w.Model.States)) {
+			if w.Model.Hooks[i].To[state] {
+				w.Agents.Watch(state)
+			}
+		}
+	}
+}
+
+// CopyFrom makes w the same as another world of its model and space.
+func (w *World) CopyFrom(other *World) {
+	w.Clock, w.progress = other.Clock, other.progress
+	w.batch.claims, w.calls = reuse.Slice(w.batch.claims, other.batch.claims), reuse.Slice(w.calls, other.calls)
+	w.Agents.CopyFrom(other.Agents)
+	w.Streams.CopyFrom(&other.Streams)
+	w.Contacts.CopyFrom(&other.Contacts)
+	w.Params.CopyFrom(&other.Params)
+	w.Quantities.CopyFrom(&other.Quantities)
+}
+
+// IsLarge reports whether the agents or their edges outgrow the cache.
+func (w *World) IsLarge() bool { return w.Contacts.Layout.Large || w.Agents.Slots() > 1<<16 }
+
+// LargeGraph returns the stored graph if its rows are worth fetching ahead, or nil.
+func (w *World) LargeGraph() *csr.Data {
+	if !w.Contacts.Layout.Large {
+		return nil
+	}
+	return w.Contacts.Layout.Graph
+}
+
+// MayBeReadAgain reports whether the caller may still be using the replicate,
+// because it is live or a callback is running.
+func (w *World) MayBeReadAgain() bool { return w.options.Live || w.Streams.InCallback() }
+
+// Event describes a change that is made now.
+func (w *World) Event(slot int32, from, to uint8, source model.Agent) model.Event {
+	return model.Event{
+		Time: w.Clock.Now(), Agent: w.Agents.AgentIn(slot), Source: source, From: stateNumber(from), To: stateNumber(to), Place: w.Contacts.PlaceOf(slot),
+	}
+}
+
+func stateNumber(state uint8) int16 {
+	if state == model.Gone {
+		return -1
+	}
+	return int16(state)
+}

@@ -1,0 +1,164 @@
+package engine
+
+import (
+	"cmp"
+
+	"epish/engine/graph"
+	"epish/engine/internal/endless"
+	"epish/engine/internal/holds"
+	"epish/engine/internal/loop"
+	"epish/engine/internal/model"
+	"epish/engine/internal/process"
+	"epish/engine/internal/process/delays"
+	"epish/engine/internal/process/moves"
+	"epish/engine/internal/process/policies"
+	"epish/engine/internal/process/rates"
+	"epish/engine/internal/process/steps"
+	"epish/engine/internal/process/timetable"
+	"epish/engine/internal/recorder"
+	"epish/engine/internal/space"
+	"epish/engine/internal/space/complete"
+	"epish/engine/internal/space/grid"
+	"epish/engine/internal/space/network"
+	"epish/engine/internal/space/places"
+	"epish/engine/internal/space/timed"
+	"epish/engine/internal/storage/csr"
+	"epish/engine/internal/world"
+)
+
+// This file joins the parts. A new space is one case in open, and a new process one in addProcesses.
+
+// open returns the part that stands for a space. Last is the one before it, or nil.
+func open(spec Space, base space.Base, last space.Space) space.Space {
+	switch spec := spec.(type) {
+	case Places:
+		return places.New(base, spec.Graph, spec.Agents, spec.Start)
+	case Grid:
+		return grid.New(base, grid.Spec(spec), last)
+	case Network:
+		switch data := csr.DataOf((*csr.Graph)(cmp.Or(spec.Graph, &noGraph))); {
+		case data.Complete:
+			return complete.New(base, spec.Graph)
+		case data.Timeline != nil:
+			return timed.New(base, spec.Graph)
+		}
+		return network.New(base, spec.Graph)
+	}
+	return nil
+}
+
+var noGraph graph.Graph
+
+// addProcesses adds those that the scenario needs. They are asked whether they are
+// Pending in this order, so those that call users' functions to find out come late.
+func (s *Sim) addProcesses() {
+	w, sc := s.world, s.scenario
+	add := func(p process.Process) { s.processes = append(s.processes, p) }
+	var wander func(slot int32)
+	if w.Contacts.Walkable != nil {
+		s.moves = moves.New(w)
+		wander = s.moves.Wander
+	}
+	if w.Model.HasRules(model.ByRate) {
+		add(rates.New(w, wander))
+	}
+	if s.moves != nil {
+		add(s.moves)
+	}
+	if w.Contacts.Timetable != nil {
+		add(timetable.New(w))
+	}
+	if w.Model.HasRules(model.ByDelay) {
+		add(delays.New(w))
+	}
+	if w.Model.Step > 0 {
+		add(steps.New(w))
+	}
+	// Whoever is given the Sim may schedule a policy.
+	if sc.live || sc.Policies != nil || sc.Stop != nil || sc.InitEach != nil || sc.Finish != nil || w.Model.HasCallbacks() {
+		s.policies = policies.New(w, sc.policies, sc.stop, s.holds.HoldBackARule)
+		add(s.policies)
+	}
+}
+
+// setup is what a replicate shares with its forks. It never changes.
+type setup struct {
+	scenario *checkedScenario
+	model    *model.Model
+	space    Space
+}
+
+// parts is what one Sim owns.
+type parts struct {
+	world     *world.World
+	holds     *holds.Holds
+	recorder  *recorder.Recorder
+	processes []process.Process
+	// These are among the processes, or nil.
+	moves    *moves.Moves
+	policies *policies.Policies
+	loop     *loop.Loop
+	guard    endless.Guard
+}
+
+// assemble gives s new parts, which await a replicate's start or the copy of another's.
+func (s *Sim) assemble(from *setup) {
+	var last space.Space
+	if s.world != nil {
+		last = s.world.Contacts.Space
+	}
+	sc := from.scenario
+	w := world.New(s, from.model, func(base space.Base) space.Space { return open(from.space, base, last) },
+		world.Options{Live: sc.live, KeepsSources: sc.recording.Events})
+	s.setup, s.parts = from, parts{world: w, holds: holds.New(w), recorder: recorder.New(w, sc.recording)}
+	s.addProcesses()
+
+	s.guard = endless.Guard{World: w, TMax: sc.TMax, MaxEvents: sc.MaxEvents, AnyStart: sc.InitEach != nil}
+	config := loop.Config{Clock: &w.Clock, History: w.Agents, TMax: sc.TMax, MaxEvents: sc.MaxEvents, CheckProgress: s.checkProgress}
+	if sc.stop != nil {
+		s.guard.Stop, config.StopHolds = s.policies, s.policies.StopHolds
+	}
+	if sc.live && s.moves == nil { // walkers and booked policies would go on all the same
+		config.ShowsEnd = func() bool { return !s.policies.Booked() }
+	}
+	if sc.Finish != nil {
+		config.Finish = s.finish
+	}
+	s.loop = loop.New(config, w, s.processes)
+}
+
+// Fork returns a copy that shares nothing changeable with s but the callbacks'
+// own variables. Left alone, the two run alike. It must not be called from a callback.
+func (s *Sim) Fork() *Sim {
+	fork := new(Sim)
+	s.ForkInto(fork)
+	return fork
+}
+
+// ForkInto turns another Sim, or a zero one, into a Fork of s. If the two come from
+// one call of Start, its memory is used again. Results that it has given stay good.
+func (s *Sim) ForkInto(fork *Sim) {
+	if fork == s {
+		return
+	}
+	if fork.setup != s.setup {
+		fork.assemble(s.setup)
+	}
+	fork.names = s.names
+	fork.world.CopyFrom(s.world)
+	fork.holds.CopyFrom(s.holds)
+	fork.recorder.CopyFrom(s.recorder)
+	fork.loop.CopyFrom(s.loop)
+	for i, p := range fork.processes {
+		p.CopyFrom(s.processes[i])
+	}
+}
+
+// Reseed gives the replicate another future, so that forks can differ. Delays
+// that have been drawn stay. It must not be called from a callback.
+func (s *Sim) Reseed(seed uint64) {
+	s.world.Streams.Reseed(seed, s.model)
+	for _, p := range s.processes {
+		p.Reseed()
+	}
+}
