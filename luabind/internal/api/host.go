@@ -28,20 +28,26 @@ type Host struct {
 	counts        map[string]int
 	stdlibGlobals *lua.LTable
 	stdlibModules map[string]*lua.LTable
+	stdlibImages  map[string]*lua51.Image // of each file's chunk, before it runs
 }
 
 // NewHost returns a Lua state that has the global epi. The caller sets Rand.
 func (lib *Library) NewHost(options lua51.Options, job *experiment.Job) *Host {
-	h := &Host{Library: lib, Job: job, counts: map[string]int{}, stdlibModules: map[string]*lua.LTable{}}
-	options.Random = hostRandom{h}
-	h.State = lua51.New(options)
-	h.State.Host = h
+	h := (&Host{Library: lib, Job: job, stdlibImages: map[string]*lua51.Image{}}).On(lua51.New(options))
 	lib.install(h.L)
 
 	// The standard library keeps the first globals, whatever a script does to its own.
 	h.stdlibGlobals = h.L.NewTable()
 	lua51.Each(h.Globals(), h.stdlibGlobals.RawSet)
 	return h
+}
+
+// On returns a host like h for a fork of its state. The caller sets Rand.
+func (h *Host) On(state *lua51.State) *Host {
+	fork := new(*h)
+	fork.State, fork.counts, fork.stdlibModules = state, map[string]int{}, map[string]*lua.LTable{}
+	state.Host, state.Random = fork, hostRandom{fork}
+	return fork
 }
 
 // HostOf returns the host of a thread that has called a Go function.
@@ -71,22 +77,36 @@ func (h *Host) stdlibModule(file *stdlibFile) (*lua.LTable, error) {
 	if module := h.stdlibModules[file.name]; module != nil {
 		return module, nil
 	}
-	proto, err := file.compiled()
+	chunk, err := h.stdlibChunk(file)
 	if err != nil {
 		return nil, err
 	}
-	chunk := h.Function(proto)
-	chunk.Env = h.stdlibGlobals
 	returned, err := h.Call1(chunk)
 	if err != nil {
 		return nil, err
 	}
 	module, ok := returned.(*lua.LTable)
 	if !ok {
-		return nil, fmt.Errorf("%s returned no table", proto.SourceName)
+		return nil, fmt.Errorf("%s returned no table", chunk.Proto.SourceName)
 	}
 	h.stdlibModules[file.name] = module
 	return module, nil
+}
+
+// stdlibChunk gives a replicate its own copy of the globals that a file names,
+// because forks share stdlibGlobals.
+func (h *Host) stdlibChunk(file *stdlibFile) (*lua.LFunction, error) {
+	proto, err := file.compiled()
+	chunk := &lua.LFunction{Proto: proto, Env: h.stdlibGlobals}
+	if err != nil || !h.InReplicate {
+		return chunk, err
+	}
+	if h.stdlibImages[file.name] == nil {
+		if h.stdlibImages[file.name], err = h.Capture(chunk); err != nil {
+			return nil, err
+		}
+	}
+	return h.stdlibImages[file.name].Copy(h.State, nil)[0].(*lua.LFunction), nil
 }
 
 // stdlibFile is compiled when it is first called, once for all Lua states.

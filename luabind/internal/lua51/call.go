@@ -88,6 +88,12 @@ func (s *State) run(t *thread, results int) (failure *Error) {
 }
 
 func (s *State) call(fn lua.LValue, args []lua.LValue, results int) (*lua.LState, error) {
+	if outer := s.signal.state; outer != s {
+		s.occupy()
+		if s.running != &s.idle {
+			defer outer.occupy()
+		}
+	}
 	t := s.nextThread()
 	t.forHost = true
 	t.L.Push(fn)

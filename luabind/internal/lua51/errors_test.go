@@ -185,7 +185,7 @@ func TestMemoryHeldByGoDoesNotCount(t *testing.T) {
 	s := newTestState(t)
 	before := currentCensus.Load()
 	s.L.SetGlobal("graph", &lua.LUserData{Value: make([]int32, 20_000_000), Metatable: lua.LNil})
-	s.L.Register("measured", func(L *lua.LState) int { return give(L, lua.LBool(s.signal.census != before)) })
+	s.L.Register("measured", func(L *lua.LState) int { return give(L, lua.LBool(s.census != before)) })
 	s.must(t, "repeat local garbage = {('x'):rep(1000)} until measured()")
 }
 

@@ -98,7 +98,13 @@ func xpcall(L *lua.LState) int {
 	return give(L, lua.LFalse, lua.LString("error in error handling"))
 }
 
-func getMetatable(L *lua.LState) int { return give(L, L.GetMetatable(anyArg(L, 1))) }
+func getMetatable(L *lua.LState) int {
+	if s := Of(L); anyArg(L, 1).Type() == lua.LTString && s.library.stringMeta == standardStrings() {
+		s.library.stringMeta = newStringMeta(libraryTable("string"))
+		s.occupy()
+	}
+	return give(L, L.GetMetatable(L.Get(1)))
+}
 
 func setMetatable(L *lua.LState) int {
 	t := tableArg(L, 1)
@@ -270,7 +276,7 @@ func setEnvironment(L *lua.LState) int {
 	env := tableArg(L, 2)
 	fn := functionAtLevel(L)
 	if fn == nil {
-		L.G.Global = env
+		L.G.Global, Of(L).library.globals = env, env
 		return 0
 	}
 	if fn.IsG {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -62,6 +63,7 @@ func (s *State) TakeVolatile() (name string) {
 
 // library is the part of the standard library that belongs to one State.
 type library struct {
+	globals    *lua.LTable
 	packages   *lua.LTable // the table 'package'
 	stringMeta *lua.LTable
 	files      standardFiles
@@ -69,8 +71,8 @@ type library struct {
 	lastVolatile string
 }
 
-func (s *State) libraryTable(name string) *lua.LTable {
-	t := s.L.CreateTable(0, len(builtins[name]))
+func libraryTable(name string) *lua.LTable {
+	t := &lua.LTable{Metatable: lua.LNil}
 	for _, b := range builtins[name] {
 		t.RawSetString(b.name, b.fn)
 	}
@@ -78,14 +80,14 @@ func (s *State) libraryTable(name string) *lua.LTable {
 }
 
 func (s *State) openLibrary() {
-	globals := s.libraryTable("_G")
+	globals := libraryTable("_G")
 	globals.RawSetString("_G", globals)
 	globals.RawSetString("_VERSION", lua.LString(lua.LuaVersion))
 	tables := map[string]*lua.LTable{}
 	loaded := s.L.NewTable()
 	loaded.RawSetString("_G", globals)
 	for _, name := range []string{"coroutine", "debug", "io", "math", "os", "package", "string", "table"} {
-		tables[name] = s.libraryTable(name)
+		tables[name] = libraryTable(name)
 		globals.RawSetString(name, tables[name])
 		loaded.RawSetString(name, tables[name])
 	}
@@ -93,17 +95,22 @@ func (s *State) openLibrary() {
 	tables["math"].RawSetString("pi", lua.LNumber(math.Pi))
 	openFiles(tables["io"])
 	s.openPackages(tables["package"], loaded)
-	s.install(globals, s.newStringMeta(tables["string"]), tables["package"])
+	s.install(globals, newStringMeta(tables["string"]), tables["package"])
 }
 
 func (s *State) install(globals, stringMeta, packages *lua.LTable) {
-	s.L.G.Global, s.L.Env, s.spawner.Env = globals, globals, globals
-	s.library = library{packages: packages, stringMeta: stringMeta}
-	s.L.SetMetatable(lua.LString(""), stringMeta)
+	s.library = library{globals: globals, packages: packages, stringMeta: stringMeta}
+	if s.signal.state == s {
+		s.occupy()
+	}
 }
 
-func (s *State) newStringMeta(methods *lua.LTable) *lua.LTable {
-	meta := s.L.CreateTable(0, len(stringArithmetic)+1)
+// standardStrings is the metatable of strings in all States whose code has no
+// hold of it. Nothing may change it, so getmetatable first gives a State its own.
+var standardStrings = sync.OnceValue(func() *lua.LTable { return newStringMeta(libraryTable("string")) })
+
+func newStringMeta(methods *lua.LTable) *lua.LTable {
+	meta := &lua.LTable{Metatable: lua.LNil}
 	meta.RawSetString("__index", methods)
 	for _, event := range slices.Sorted(maps.Keys(stringArithmetic)) {
 		meta.RawSetString(event, stringArithmetic[event])
@@ -117,7 +124,7 @@ func (s *State) reset(globals *lua.LTable, stringMeta, packages lua.LValue) {
 	meta, ok := stringMeta.(*lua.LTable)
 	if !ok {
 		if meta = s.library.stringMeta; s.library.stringsChanged() {
-			meta = s.newStringMeta(s.libraryTable("string"))
+			meta = standardStrings()
 		}
 	}
 	table, _ := packages.(*lua.LTable)
@@ -131,6 +138,9 @@ func (l *library) stringMethods() *lua.LTable {
 
 // stringsChanged reports whether strings have other methods than the standard ones.
 func (l *library) stringsChanged() bool {
+	if l.stringMeta == standardStrings() {
+		return false
+	}
 	methods, standard := l.stringMethods(), builtins["string"]
 	if methods == nil || methods.Metatable != lua.LNil ||
 		len(partsOf(methods).strdict) != len(standard) ||

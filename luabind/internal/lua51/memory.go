@@ -89,10 +89,10 @@ func (g *signal) answerCensus() error {
 		return &memory.Error{What: "the script's graphs, simulations and data", Remedy: "keep fewer or smaller ones"}
 	}
 	c := currentCensus.Load()
-	if c == g.census {
+	if c == g.state.census {
 		return nil
 	}
-	g.census = c
+	g.state.census = c
 	limit := MemoryLimit()
 	if size := g.state.measure(limit); c.total.Add(size) > limit {
 		c.total.Add(-size) // about to be freed, so the others may carry on

@@ -34,12 +34,25 @@ type functionUses struct {
 	upvalues []*use
 }
 
-func usesOf(proto *lua.FunctionProto) *functionUses {
+// usesCache spares reading the same code again for each fork and each replicate.
+type usesCache map[*lua.FunctionProto]*functionUses
+
+// mostCachedUses bounds the cache, since a script can compile code without end.
+const mostCachedUses = 4096
+
+func (cache usesCache) of(proto *lua.FunctionProto) *functionUses {
+	if uses := cache[proto]; uses != nil {
+		return uses
+	}
+	if len(cache) >= mostCachedUses {
+		clear(cache)
+	}
 	uses := &functionUses{globals: &use{}, upvalues: make([]*use, proto.NumUpvalues)}
 	for i := range uses.upvalues {
 		uses.upvalues[i] = &use{}
 	}
 	scanUses(proto, uses.globals, uses.upvalues)
+	cache[proto] = uses
 	return uses
 }
 
@@ -106,7 +119,6 @@ type reach struct {
 	tableIndex map[*lua.LTable]*reachedTable
 	seen       map[lua.LValue]bool
 	seenCells  map[*lua.Upvalue]bool
-	uses       map[*lua.FunctionProto]*functionUses
 	pending    []visit // a queue, as a linked list can be too long to recurse down
 }
 
@@ -128,7 +140,6 @@ func (s *State) reach(values []lua.LValue) *reach {
 		tableIndex: map[*lua.LTable]*reachedTable{},
 		seen:       map[lua.LValue]bool{},
 		seenCells:  map[*lua.Upvalue]bool{},
-		uses:       map[*lua.FunctionProto]*functionUses{},
 	}
 	for _, v := range values {
 		r.add(v, wholeUse, "?")
@@ -228,11 +239,7 @@ func (r *reach) visitFunction(fn *lua.LFunction, name string) {
 		}
 		return
 	}
-	uses := r.uses[fn.Proto]
-	if uses == nil {
-		uses = usesOf(fn.Proto)
-		r.uses[fn.Proto] = uses
-	}
+	uses := r.state.uses.of(fn.Proto)
 	r.add(fn.Env, uses.globals, "_G")
 	for i, cell := range fn.Upvalues {
 		r.visitCell(cell, uses.upvalues[i], fn.Proto.DbgUpvalues[i])

@@ -27,21 +27,17 @@ var closedChannel = func() chan struct{} {
 // before each instruction whether to stop. Once it says so it keeps saying so,
 // which is why pcall cannot swallow Ctrl-C, os.exit or the memory limit.
 type signal struct {
-	state   *State
+	state   *State // the one that occupies the machine
 	seen    uint64 // the value of alarms when all was last well
 	halt    error
 	ctx     context.Context
 	release func() bool
-	census  *census // the last one that this State answered
 }
 
 const never = ^uint64(0)
 
 func newSignal(s *State) *signal {
-	return &signal{
-		state: s, seen: never, census: currentCensus.Load(),
-		ctx: context.Background(), release: func() bool { return false },
-	}
+	return &signal{state: s, seen: never, ctx: context.Background(), release: func() bool { return false }}
 }
 
 func (g *signal) Done() <-chan struct{} {
@@ -88,6 +84,12 @@ func (s *State) SetContext(ctx context.Context) {
 	g.ctx = ctx
 	g.release = context.AfterFunc(ctx, func() { alarms.Add(1) })
 	g.rearm()
+}
+
+// BorrowContext is a cheaper SetContext, for calls that are made within one of caller's.
+func (s *State) BorrowContext(caller *State) {
+	s.signal.ctx = caller.Context()
+	s.signal.rearm()
 }
 
 // Context returns the context last given to SetContext.

@@ -48,26 +48,36 @@ type Options struct {
 	Opened func(path string)
 }
 
-// State is one Lua interpreter, for one goroutine at a time.
+// State is one Lua interpreter, for one goroutine at a time. That goes for a
+// State and its forks together, since they take turns on one machine.
 type State struct {
 	Options
+	*machine
 
-	// L makes values and holds the globals. Lua code never runs on it.
-	L *lua.LState
 	// Host is for the embedding program, whose functions reach it through [Of].
 	Host any
+
+	library library
+	census  *census // the last one that this State answered
+}
+
+// machine is the part of a State that is costly to make, and holds no variables between calls.
+type machine struct {
+	// L makes values and holds the globals. Lua code never runs on it.
+	L *lua.LState
 
 	idle       thread  // stands for the Go program, below the first call
 	running    *thread // the innermost call
 	spawner    *lua.LState
 	coroutines coroutines
 	signal     *signal
-	library    library
+	uses       usesCache
+	cloner     *cloner // kept for the room in its maps
 }
 
 // New returns an interpreter with the standard library.
 func New(options Options) *State {
-	s := &State{Options: options}
+	s := &State{Options: options, machine: &machine{uses: usesCache{}}, census: currentCensus.Load()}
 	if s.Stdout == nil {
 		s.Stdout = io.Discard
 	}
@@ -92,6 +102,13 @@ func New(options Options) *State {
 	return s
 }
 
+// occupy makes s the State that its machine runs.
+func (s *State) occupy() {
+	s.signal.state, s.signal.seen = s, never // it may owe the census an answer
+	s.L.G.Global, s.L.Env, s.spawner.Env = s.Globals(), s.Globals(), s.Globals()
+	s.L.SetMetatable(lua.LString(""), s.library.stringMeta)
+}
+
 // Of returns the interpreter that called a Go function.
 func Of(L *lua.LState) *State { return L.Context().(*signal).state }
 
@@ -102,6 +119,6 @@ func (s *State) Close() {
 }
 
 // Globals returns the table of global variables.
-func (s *State) Globals() *lua.LTable { return s.L.G.Global }
+func (s *State) Globals() *lua.LTable { return s.library.globals }
 
 func seeded(seed uint64) Random { return rand.New(rand.NewPCG(seed, 0x9e3779b97f4a7c15)) }

@@ -35,14 +35,22 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func planOf(b *testing.B, source string) *experiment.Plan {
+func hostFor(b *testing.B) *api.Host {
 	host := must(planLibrary()).NewHost(lua51.Options{}, experiment.NewJob(experiment.Options{}))
 	b.Cleanup(host.Close)
 	stream := rng.New(1)
 	random := rand.New(&stream)
 	host.Rand = func() *rand.Rand { return random }
-	plan := must(host.Call1(host.Function(must(lua51.Compile([]byte(source), "benchmark.lua")))))
-	return plan.(*lua.LUserData).Value.(*experiment.Plan)
+	host.SetContext(b.Context())
+	return host
+}
+
+func evaluate(host *api.Host, source string) lua.LValue {
+	return must(host.Call1(host.Function(must(lua51.Compile([]byte(source), "benchmark.lua")))))
+}
+
+func planOf(b *testing.B, source string) *experiment.Plan {
+	return evaluate(hostFor(b), source).(*lua.LUserData).Value.(*experiment.Plan)
 }
 
 // timeReplicates makes each iteration one replicate.
@@ -124,4 +132,29 @@ func BenchmarkWorkers(b *testing.B) {
 			must(worker.Run(b.Context(), replicate))
 		}
 	})
+}
+
+// BenchmarkFork forks an epidemic on 1,000 nodes at about its peak.
+func BenchmarkFork(b *testing.B) {
+	const variables = "local cases, limit, factor, levels = 0, 100, 1, { low = 1, high = 0.8 } "
+	for _, c := range [][3]string{
+		{"no functions", byContact, ""},
+		{"functions", `rate = function(a, p) return factor * p.beta * a.near.I end`, `
+			{ on = "S -> I", action = function() cases = cases + 1 end },
+			{ every = 1, action = function() factor, cases = cases > limit and levels.high or levels.low, 0 end }`},
+		{"lockdown", byContact, `epi.lockdown.policy { when = "I > 50", duration = 5, scale = { beta = 0.8 } }`},
+		{"vaccination", byContact, `epi.vaccination.campaign { every = 1, doses = 20, state = "R" }`},
+	} {
+		start := variables + "local plan = epi.start local function start()" + sir(1000, c[1], c[2]) + " end local sim = start():advance(2.5) "
+		for _, work := range [][2]string{{"fork", "sim:fork()"}, {"fork and advance", "sim:fork():advance(0.01)"}} {
+			b.Run(c[0]+"/"+work[0], func(b *testing.B) {
+				host := hostFor(b)
+				fork := evaluate(host, start+"return function() "+work[1]+" end")
+				b.ReportAllocs()
+				for b.Loop() {
+					must(host.Call1(fork))
+				}
+			})
+		}
+	}
 }

@@ -1,7 +1,6 @@
 package sims
 
 import (
-	"context"
 	"errors"
 	"math"
 	"slices"
@@ -33,20 +32,17 @@ func (s *Script) Start(c api.Call, plan *experiment.Plan, replicate int) (lua.LV
 	if r.functions, err = r.live.mirror.Copy(c.Host().State, r.adopter(nil), s.functions...); err != nil {
 		return nil, err
 	}
-	defer r.enter(c.Host().Context())()
+	defer r.enter(c.Host())()
 	r.sim, err = engine.Start(scenario, replicate)
 	return r.object, Locate(err)
 }
 
 // enter makes r the one whose functions the callbacks, which forks share, call.
-func (r *Replicate) enter(ctx context.Context) (leave func()) {
+func (r *Replicate) enter(caller *api.Host) (leave func()) {
 	outer := r.binder.active
 	r.binder.active, r.live.entered = r, true
-	r.host.SetContext(ctx)
-	return func() {
-		r.binder.active, r.live.entered = outer, false
-		r.host.SetContext(context.Background())
-	}
+	r.host.BorrowContext(caller.State)
+	return func() { r.binder.active, r.live.entered = outer, false }
 }
 
 // Live returns what a simulation from epi.start has done so far, for the log.
@@ -108,11 +104,12 @@ func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 	if seed := c.Option("seed"); seed.Given() {
 		f.sim.Reseed(uint64(seed.Number()))
 	}
-	f.openHost()
 	var err error
-	if f.live.mirror, f.functions, err = r.live.mirror.Fork(f.host.State, f.adopter(r), r.functions...); err != nil {
+	if f.live.mirror, f.functions, err = r.live.mirror.Fork(f.adopter(r), r.functions...); err != nil {
 		return nil, err
 	}
+	f.host = r.host.On(f.live.mirror.State())
+	f.host.Rand = f.random
 	f.freeSlots = slices.Clone(r.freeSlots)
 	for _, w := range r.watches {
 		f.watch(w.slot)

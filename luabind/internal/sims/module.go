@@ -46,7 +46,7 @@ func simMethod(f api.Function, run func(api.Call, *Replicate) (lua.LValue, error
 			return nil, err
 		}
 		if r.live != nil && !r.live.entered {
-			defer r.enter(c.Host().Context())()
+			defer r.enter(c.Host())()
 		}
 		return run(c, r)
 	}
@@ -62,7 +62,7 @@ func agentMethod(f api.Function, run func(api.Call, *Replicate, engine.Agent) (l
 			return nil, err
 		}
 		if r := a.owner; r.live != nil && !r.live.entered {
-			defer r.enter(c.Host().Context())()
+			defer r.enter(c.Host())()
 		}
 		return run(c, a.owner, a.id)
 	}
