@@ -20,6 +20,8 @@ import (
 type job struct {
 	work, graph                       string
 	nodes, walkers, cases, replicates int
+	// forks, if not zero, is how often to fork a live simulation, which is timed in place of the run.
+	forks int
 	// workers is also the number of cores allowed. Zero means one.
 	workers      int
 	outcomesOnly bool
@@ -39,6 +41,7 @@ func (j job) read(ctx context.Context, b *bench, round int) (reading, error) {
 	settings := []string{
 		"work=" + j.work, "graph=" + j.graph, fmt.Sprint("nodes=", j.nodes), fmt.Sprint("walkers=", j.walkers),
 		fmt.Sprint("cases=", j.cases), fmt.Sprint("replicates=", j.replicates), fmt.Sprint("series=", !j.outcomesOnly),
+		fmt.Sprint("forks=", j.forks),
 	}
 	if j.fromFile {
 		path, err := b.edgeFile(j)
@@ -48,7 +51,7 @@ func (j job) read(ctx context.Context, b *bench, round int) (reading, error) {
 		settings = append(settings, "file="+path)
 	}
 	r, err := b.runScript(ctx, workScript, max(j.workers, 1), round, settings...)
-	if r.nodes = j.nodes; err == nil && j.replicates == 1 {
+	if r.nodes, r.forks = j.nodes, j.forks; err == nil && j.replicates == 1 {
 		b.readings[jobRound{j, round}] = r
 	}
 	return r, err

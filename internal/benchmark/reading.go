@@ -22,7 +22,7 @@ type reading struct {
 	peakBytes         float64
 	changes           []float64 // by replicate
 	moves             float64
-	nodes             int
+	nodes, forks      int
 }
 
 // confined returns a command whose every thread, SQLite's too, keeps to some

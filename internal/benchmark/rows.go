@@ -33,6 +33,7 @@ var (
 	perAgentDay  = measure{"ns an agent-day", func(r reading) float64 {
 		return 1e9 * r.simulating.Seconds() / float64(len(r.changes)*r.nodes*days)
 	}}
+	perFork      = measure{"µs a fork", func(r reading) float64 { return 1e6 * r.simulating.Seconds() / float64(r.forks) }}
 	wholeTime    = measure{"ms in all", func(r reading) float64 { return 1e3 * r.whole.Seconds() }}
 	wholePerNode = measure{"ns a node", func(r reading) float64 { return 1e9 * r.whole.Seconds() / float64(r.nodes) }}
 	peakMemory   = measure{"MB", func(r reading) float64 { return r.peakBytes / 1e6 }}
@@ -158,7 +159,13 @@ func featureRows() []row {
 	complete := job{work: "mass_action", graph: "complete", nodes: 1000, cases: 10, replicates: 5000, outcomesOnly: true}
 	walkers := job{work: "walkers", graph: "random", nodes: 100, walkers: 1000, cases: 500, replicates: 5}
 	spread := walkers.with(func(j *job) { j.nodes = 1000 })
+	forks := job{work: "sir", graph: "random", nodes: 1000, cases: 10, replicates: 1, forks: 20_000}
 	return []row{
+		{name: "fork", about: "a fork of SIR on 1,000 nodes in mid-epidemic", subject: forks, measure: perFork, must: 30},
+		{
+			name: "fork/lua", about: "the same with a policy, a hook and a rate in Lua", measure: perFork, must: 30,
+			subject: forks.with(func(j *job) { j.work = "lua_policy" }),
+		},
 		{
 			name: "lua-rate", about: "SIR with infection as a Lua function, against by", measure: perChange, must: 4, sameWork: true,
 			subject: usual.with(func(j *job) { j.work, j.replicates = "lua_sir", 15 }), reference: usual,

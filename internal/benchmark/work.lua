@@ -1,6 +1,7 @@
--- One job of the benchmark. The time between its first two lines of output is that of epi.run.
+-- One job of the benchmark. The time between its first two lines of output is that of epi.run, or of the forks.
 local args = epi.args {
   work = "sir", graph = "random", file = "", nodes = 1000, walkers = 0, cases = 1, replicates = 1, series = true,
+  forks = 0,
 }
 local n = args.nodes
 
@@ -60,6 +61,14 @@ function works.daily_policy()
   return { model = sir { "S -> I", by = "I", rate = "beta" }, policies = { { every = 1, action = vary } } }
 end
 
+function works.lua_policy()
+  local cases, limit, factor, levels = 0, 100, 1, { low = 1, high = 0.8 }
+  local function rate(a, p) return factor * p.beta * a.near.I end
+  local function count() cases = cases + 1 end
+  local function review() factor, cases = cases > limit and levels.high or levels.low, 0 end
+  return { model = sir { "S -> I", rate = rate, action = count }, policies = { { every = 1, action = review } } }
+end
+
 function works.delays()
   return { model = epi.model { states = { "S", "I", "R" }, rules = {
     { "S -> I", by = "I", after = epi.dist.gamma { mean = 5, variance = 5 } },
@@ -115,9 +124,18 @@ local function say(line)
   io.stdout:flush()
 end
 
-say("started")
-epi.run(scenario)
-say("finished")
+if args.forks > 0 then
+  local sim = epi.start(scenario)
+  while not sim.ended and sim:count("S") > n / 2 do sim:step() end
+  say("started")
+  for _ = 1, args.forks do sim:fork() end
+  say("finished")
+  sim:result() -- the benchmark reads every job's log
+else
+  say("started")
+  epi.run(scenario)
+  say("finished")
+end
 
 local status = io.open("/proc/self/status")
 if status then say("peak " .. (status:read("*a"):match("VmHWM:%s*(%d+)") or 0)) end
