@@ -8,15 +8,14 @@ import (
 
 // Incomplete reports whether err is a syntax error that more text could mend.
 func Incomplete(err error) bool {
-	var luaErr *lua51.Error
-	return errors.As(err, &luaErr) && luaErr.Incomplete
+	luaErr, ok := errors.AsType[*lua51.Error](err)
+	return ok && luaErr.Incomplete
 }
 
 // Traceback lists the Lua functions that were running when err was raised. It
 // is empty if that would add nothing to the message.
 func Traceback(err error) string {
-	var luaErr *lua51.Error
-	if errors.As(err, &luaErr) && len(luaErr.Frames) > 1 {
+	if luaErr, ok := errors.AsType[*lua51.Error](err); ok && len(luaErr.Frames) > 1 {
 		return luaErr.Traceback()
 	}
 	return ""
@@ -24,8 +23,7 @@ func Traceback(err error) string {
 
 // ExitCode returns the code given to os.exit, if that is what err stands for.
 func ExitCode(err error) (code int, exited bool) {
-	var exit *lua51.ExitError
-	if errors.As(err, &exit) {
+	if exit, ok := errors.AsType[*lua51.ExitError](err); ok {
 		return exit.Code, true
 	}
 	return 0, false

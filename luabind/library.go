@@ -31,21 +31,11 @@ func modules() []api.Module {
 	}
 }
 
-// annotationTypes are the types, beside classes, that stdlib's annotations may name.
-func annotationTypes() []*api.Type { return scenario.AnnotationTypes() }
-
-var (
-	libraryOnce  sync.Once
-	builtLibrary *api.Library
-)
-
 // library returns every declaration, Go's and the standard library's.
-func library() *api.Library {
-	libraryOnce.Do(func() {
-		var err error
-		if builtLibrary, err = api.NewLibrary(modules(), stdlib.Files, annotationTypes()); err != nil {
-			panic(err) // the files are embedded, so every test would fail
-		}
-	})
-	return builtLibrary
-}
+var library = sync.OnceValue(func() *api.Library {
+	built, err := api.NewLibrary(modules(), stdlib.Files, scenario.AnnotationTypes())
+	if err != nil {
+		panic(err) // the files are embedded, so every test would fail
+	}
+	return built
+})

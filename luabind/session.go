@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -15,6 +14,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/internal/base/rng"
+	"epish/internal/formats/textfile"
 	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
@@ -72,10 +72,7 @@ func (s *Session) Close() { s.host.Close() }
 func (s *Session) RunFile(ctx context.Context, path string) error {
 	source, err := s.host.ReadFile(path)
 	if err != nil {
-		if pathErr := (*fs.PathError)(nil); errors.As(err, &pathErr) {
-			err = pathErr.Err
-		}
-		if errors.Is(err, os.ErrNotExist) {
+		if err = textfile.Cause(err); errors.Is(err, os.ErrNotExist) {
 			return fmt.Errorf("cannot read the script %s: %w; `epish examples` lists the scripts built in", path, err)
 		}
 		return fmt.Errorf("cannot read the script %s: %w", path, err)

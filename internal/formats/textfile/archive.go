@@ -27,7 +27,7 @@ func OpenArchive(path string) (*Archive, error) {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, cause(err)
+		return nil, Cause(err)
 	}
 	a, err := newArchive(file, info.Size(), info.Size())
 	if a == nil {

@@ -35,33 +35,19 @@ type Reader struct {
 func Open(path, encodingName string) (*Reader, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open %s: %w", path, cause(err))
+		return nil, fmt.Errorf("cannot open %s: %w", path, Cause(err))
 	}
 	r, err := NewReader(file, encodingName)
 	if err != nil {
 		_ = file.Close() // nothing was written
-		return nil, fmt.Errorf("%s: %w", path, cause(err))
+		return nil, fmt.Errorf("%s: %w", path, Cause(err))
 	}
 	r.file = file
 	return r, nil
 }
 
-// ReadFile returns the whole text of a file.
-func ReadFile(path string) ([]byte, error) {
-	r, err := Open(path, "")
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	text, err := io.ReadAll(r)
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, cause(err))
-	}
-	return text, nil
-}
-
-// cause strips the system call and the path from an error.
-func cause(err error) error {
+// Cause strips the system call and the path from an error.
+func Cause(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return pathErr.Err
 	}

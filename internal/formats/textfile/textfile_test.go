@@ -72,7 +72,7 @@ func TestWhatIsNotTextIsRefusedByName(t *testing.T) {
 func TestErrorsNameTheFileOnce(t *testing.T) {
 	folder := t.TempDir()
 	for _, path := range []string{folder, filepath.Join(folder, "absent")} {
-		if _, err := ReadFile(path); err == nil || strings.Count(err.Error(), path) != 1 {
+		if _, err := Open(path, ""); err == nil || strings.Count(err.Error(), path) != 1 {
 			t.Errorf("reading %s gave %v", path, err)
 		}
 	}

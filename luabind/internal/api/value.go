@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"epish/internal/base/memory"
+	"epish/luabind/internal/lua51"
 
 	lua "github.com/yuin/gopher-lua"
 )
@@ -151,21 +152,8 @@ func Pairs(table *lua.LTable) iter.Seq2[lua.LValue, lua.LValue] {
 	}
 }
 
-// smallInts are boxed ahead, so that returning one to Lua allocates nothing.
-var smallInts = func() (boxed [1024]lua.LValue) {
-	for i := range boxed {
-		boxed[i] = lua.LNumber(i)
-	}
-	return boxed
-}()
-
 // Int returns n as a Lua number.
-func Int(n int) lua.LValue {
-	if n >= 0 && n < len(smallInts) {
-		return smallInts[n]
-	}
-	return lua.LNumber(n)
-}
+func Int(n int) lua.LValue { return lua51.Integer(n) }
 
 // Name returns a node's or an agent's name: a number if it is written as one.
 func Name(name string) lua.LValue {

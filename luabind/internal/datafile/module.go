@@ -2,10 +2,8 @@
 package datafile
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
 	lua "github.com/yuin/gopher-lua"
@@ -72,8 +70,5 @@ func fileError(action, path string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return fmt.Errorf("cannot %s %s: %w", action, path, err)
+	return fmt.Errorf("cannot %s %s: %w", action, path, textfile.Cause(err))
 }

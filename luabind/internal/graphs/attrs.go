@@ -58,7 +58,7 @@ func getAttr(c api.Call, g *graph.Graph) (lua.LValue, error) {
 	if !c.Arg(1).Given() {
 		return byNode(c, g, value)
 	}
-	node, err := lookup(g, c.Arg(1).Name())
+	node, err := api.FindNode(g, "node", c.Arg(1).Name())
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +103,7 @@ func (a *attrColumn) setFromTable(table *lua.LTable) error {
 		if err != nil {
 			return err
 		}
-		node, err := lookup(a.g, name.Name())
+		node, err := api.FindNode(a.g, "node", name.Name())
 		if err != nil {
 			return err
 		}

@@ -70,7 +70,7 @@ func subgraph(c api.Call, g *graph.Graph) (*graph.Graph, error) {
 		}
 	} else {
 		for _, name := range c.Arg(0).List() {
-			node, err := lookup(g, name.Name())
+			node, err := api.FindNode(g, "node", name.Name())
 			if err != nil {
 				return nil, err
 			}

@@ -13,7 +13,6 @@ import (
 
 	"epish/engine/graph"
 	"epish/internal/base/rng"
-	"epish/internal/base/spell"
 	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/lua51"
@@ -97,21 +96,6 @@ func either(c api.Call, first, second string) (string, error) {
 		return first, nil
 	}
 	return second, nil
-}
-
-func lookup(g *graph.Graph, name string) (int, error) {
-	const mostCompared = 100_000
-	if node, ok := g.Lookup(name); ok {
-		return node, nil
-	}
-	if g.Numbered() {
-		return 0, fmt.Errorf("unknown node %q; the nodes are 1 to %d", name, g.Nodes())
-	}
-	names := make([]string, min(g.Nodes(), mostCompared))
-	for node := range names {
-		names[node] = g.Name(node)
-	}
-	return 0, spell.Unknown("node", name, names)
 }
 
 func nameOf(g *graph.Graph, node int) lua.LValue {

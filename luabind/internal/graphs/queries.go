@@ -108,7 +108,7 @@ func listEdges(c api.Call, g *graph.Graph) (lua.LValue, error) {
 }
 
 func neighbours(c api.Call, g *graph.Graph) (lua.LValue, error) {
-	node, err := lookup(g, c.Arg(0).Name())
+	node, err := api.FindNode(g, "node", c.Arg(0).Name())
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func neighbours(c api.Call, g *graph.Graph) (lua.LValue, error) {
 func degreeMethod(name, help string, degree func(*graph.Graph, int) int) api.Function {
 	return method(api.Function{Name: name, Params: []api.Field{nodeParam}, Returns: "integer", Help: help, Example: "print(g:" + name + "(1))"},
 		func(c api.Call, g *graph.Graph) (lua.LValue, error) {
-			node, err := lookup(g, c.Arg(0).Name())
+			node, err := api.FindNode(g, "node", c.Arg(0).Name())
 			if err != nil {
 				return nil, err
 			}

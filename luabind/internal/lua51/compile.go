@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io/fs"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -14,6 +13,7 @@ import (
 	"github.com/yuin/gopher-lua/parse"
 	"golang.org/x/text/encoding/unicode"
 
+	"epish/internal/formats/textfile"
 	"epish/luabind/internal/lua51/rewrite"
 )
 
@@ -64,7 +64,7 @@ func (s *State) Function(proto *lua.FunctionProto) *lua.LFunction {
 func (s *State) LoadFile(path string) (*lua.LFunction, error) {
 	source, err := s.ReadFile(path)
 	if err != nil {
-		failure := newError(fmt.Sprintf("cannot open %s: %s", path, reason(err)))
+		failure := newError(fmt.Sprintf("cannot open %s: %s", path, textfile.Cause(err)))
 		failure.Cause = err
 		return nil, failure
 	}
@@ -76,14 +76,6 @@ func (s *State) LoadFile(path string) (*lua.LFunction, error) {
 		return nil, err
 	}
 	return s.Function(proto), nil
-}
-
-// reason strips the operation and path from a file error.
-func reason(err error) string {
-	if inner, ok := errors.AsType[*fs.PathError](err); ok {
-		err = inner.Err
-	}
-	return err.Error()
 }
 
 // plainText undoes what editors add: UTF-16, a byte-order mark and a shebang.

@@ -125,12 +125,13 @@ func TestWatch(t *testing.T) {
 		s := newTestState(t)
 		functions := s.must(t, fmt.Sprintf(setup, change))
 		w := s.Watch(functions[0])
-		if _, err := s.Call(functions[1]); err != nil || w.Changed() != want || w.Volatile() {
-			t.Errorf("%q: Changed = %v, Volatile = %v, error %v", change, w.Changed(), w.Volatile(), err)
+		if _, err := s.Call(functions[1]); err != nil || w.Changed() != want || s.TakeVolatile() != "" {
+			t.Errorf("%q: Changed = %v, error %v", change, w.Changed(), err)
 		}
 	}
-	for _, call := range []string{"math.random()", "os.clock()", "io.read()", "loadstring(x)()"} {
-		if s := newTestState(t); !s.Watch(s.must(t, "return function() return "+call+" end")...).Volatile() {
+	for _, call := range []string{"math.random()", "os.clock()", "io.read()", "loadstring('')()"} {
+		s := newTestState(t)
+		if s.must(t, call); s.TakeVolatile() == "" {
 			t.Errorf("%s is not volatile", call)
 		}
 	}

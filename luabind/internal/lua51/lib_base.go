@@ -124,7 +124,7 @@ var (
 	pairsIterator  = goFunction(next)
 )
 
-func ipairs(L *lua.LState) int { return give(L, ipairsIterator, tableArg(L, 1), integer(0)) }
+func ipairs(L *lua.LState) int { return give(L, ipairsIterator, tableArg(L, 1), Integer(0)) }
 func pairs(L *lua.LState) int  { return give(L, pairsIterator, tableArg(L, 1), lua.LNil) }
 
 func nextElement(L *lua.LState) int {
@@ -133,7 +133,7 @@ func nextElement(L *lua.LState) int {
 	if value == lua.LNil {
 		return 0
 	}
-	return give(L, integer(i), value)
+	return give(L, Integer(i), value)
 }
 
 // next replaces gopher-lua's, which skips a key if the array shrinks meanwhile.
@@ -144,7 +144,7 @@ func next(L *lua.LState) int {
 	if i, inArray := arrayIndex(key); inArray || key == lua.LNil {
 		for ; i < len(parts.array); i++ {
 			if value := parts.array[i]; value != lua.LNil {
-				return give(L, integer(i+1), value)
+				return give(L, Integer(i+1), value)
 			}
 		}
 	} else if position, known := parts.k2i[key]; known {
@@ -188,7 +188,7 @@ func printValues(L *lua.LState) int {
 func selectValues(L *lua.LState) int {
 	count := L.GetTop() - 1
 	if L.Get(1) == lua.LString("#") {
-		return give(L, integer(count))
+		return give(L, Integer(count))
 	}
 	n := intArg(L, 1)
 	if n < 0 {
@@ -243,7 +243,7 @@ func collectGarbage(L *lua.LState) int {
 	default:
 		failArgument(L, 1, "invalid option '"+option+"'")
 	}
-	return give(L, integer(0))
+	return give(L, Integer(0))
 }
 
 // functionAtLevel returns nil for level 0, which stands for the globals.

@@ -31,7 +31,7 @@ func debugTraceback(L *lua.LState) int {
 
 func debugInfo(L *lua.LState) int {
 	info := L.NewTable()
-	info.RawSetString("currentline", integer(-1))
+	info.RawSetString("currentline", Integer(-1))
 	fn, ok := L.Get(1).(*lua.LFunction)
 	if !ok {
 		frame, exists := frameAt(Of(L).running, intArg(L, 1))
@@ -42,14 +42,14 @@ func debugInfo(L *lua.LState) int {
 			return give(L, describeSource(info, "tail", "=(tail call)", -1, -1))
 		}
 		if fn = frame.Fn; !fn.IsG {
-			info.RawSetString("currentline", integer(frame.line()))
+			info.RawSetString("currentline", Integer(frame.line()))
 		}
 		if name := frame.name(); name != "" {
 			info.RawSetString("name", lua.LString(name))
 		}
 	}
 	info.RawSetString("func", fn)
-	info.RawSetString("nups", integer(len(fn.Upvalues)))
+	info.RawSetString("nups", Integer(len(fn.Upvalues)))
 	switch proto := fn.Proto; {
 	case fn.IsG:
 		return give(L, describeSource(info, "C", "=[C]", -1, -1))
@@ -64,7 +64,7 @@ func describeSource(info *lua.LTable, what, source string, firstLine, lastLine i
 	info.RawSetString("what", lua.LString(what))
 	info.RawSetString("source", lua.LString(source))
 	info.RawSetString("short_src", lua.LString(source[1:]))
-	info.RawSetString("linedefined", integer(firstLine))
-	info.RawSetString("lastlinedefined", integer(lastLine))
+	info.RawSetString("linedefined", Integer(firstLine))
+	info.RawSetString("lastlinedefined", Integer(lastLine))
 	return info
 }

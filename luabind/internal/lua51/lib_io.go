@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"epish/internal/formats/textfile"
 )
 
 // gopher-lua's io library writes numbers in Go's format, writes to the
@@ -107,11 +109,11 @@ func openFile(L *lua.LState, v lua.LValue) *file {
 // giveFailure returns nil, a message and an error number.
 func giveFailure(L *lua.LState, path string, err error) int {
 	code, _ := errors.AsType[syscall.Errno](err)
-	return give(L, lua.LNil, lua.LString(fileProblem(path, err)), integer(int(code)))
+	return give(L, lua.LNil, lua.LString(fileProblem(path, err)), Integer(int(code)))
 }
 
 func fileProblem(path string, err error) string {
-	message := reason(err)
+	message := textfile.Cause(err).Error()
 	message = strings.ToUpper(message[:1]) + message[1:]
 	if path == "" {
 		return message

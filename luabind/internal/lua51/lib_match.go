@@ -51,7 +51,7 @@ func (s *search) capture(i int) lua.LValue {
 	}
 	c := s.Captures[i]
 	if c.IsPosition {
-		return integer(c.Start + 1)
+		return Integer(c.Start + 1)
 	}
 	return lua.LString(s.Subject[c.Start:c.End])
 }
@@ -73,10 +73,10 @@ func stringFind(L *lua.LState) int {
 	from := startArg(L, subject)
 	if lua.LVAsBool(L.Get(4)) || !strings.ContainsAny(text, "^$*+?.([%-") {
 		if i := strings.Index(subject[from:], text); i >= 0 {
-			return give(L, integer(from+i+1), integer(from+i+len(text)))
+			return give(L, Integer(from+i+1), Integer(from+i+len(text)))
 		}
 	} else if s := newSearch(L, subject, text, true); s.next(from) {
-		return give(L, integer(s.start+1), integer(s.end)) + s.giveCaptures(0)
+		return give(L, Integer(s.start+1), Integer(s.end)) + s.giveCaptures(0)
 	}
 	return give(L, lua.LNil)
 }
@@ -91,7 +91,7 @@ func stringMatch(L *lua.LState) int {
 
 // stringMatches keeps its state in upvalues, so that the iterator can be copied.
 func stringMatches(L *lua.LState) int {
-	return give(L, L.NewClosure(nextMatch, lua.LString(stringArg(L, 1)), lua.LString(stringArg(L, 2)), integer(0)))
+	return give(L, L.NewClosure(nextMatch, lua.LString(stringArg(L, 1)), lua.LString(stringArg(L, 2)), Integer(0)))
 }
 
 func nextMatch(L *lua.LState) int {
@@ -100,7 +100,7 @@ func nextMatch(L *lua.LState) int {
 	if !s.next(L.ToInt(from)) {
 		return 0
 	}
-	L.Replace(from, integer(s.resumeAt()))
+	L.Replace(from, Integer(s.resumeAt()))
 	return s.giveCaptures(1)
 }
 
@@ -122,7 +122,7 @@ func stringSubstitute(L *lua.LState) int {
 		count++
 	}
 	result.add(subject[copied:])
-	return give(L, result.value(), integer(count))
+	return give(L, result.value(), Integer(count))
 }
 
 func (s *search) replace(result *text, replacement lua.LValue) {

@@ -85,7 +85,7 @@ func arctangent(L *lua.LState) int {
 
 func frexp(L *lua.LState) int {
 	fraction, exponent := math.Frexp(numberArg(L, 1))
-	return give(L, float(fraction), integer(exponent))
+	return give(L, float(fraction), Integer(exponent))
 }
 
 func ldexp(L *lua.LState) int { return give(L, float(math.Ldexp(numberArg(L, 1), intArg(L, 2)))) }
@@ -115,7 +115,7 @@ func random(L *lua.LState) int {
 	if low > high {
 		failArgument(L, L.GetTop(), "interval is empty")
 	}
-	return give(L, integer(low+source.IntN(high-low+1)))
+	return give(L, Integer(low+source.IntN(high-low+1)))
 }
 
 func randomSeed(L *lua.LState) int {

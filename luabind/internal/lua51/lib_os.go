@@ -16,7 +16,7 @@ func init() {
 	define("os", volatile, functions{
 		"clock": osClock, "date": osDate, "time": osTime, "execute": osExecute, "exit": osExit,
 		"getenv": osGetenv, "tmpname": osTemporaryName, "setlocale": osSetLocale,
-		"difftime": func(L *lua.LState) int { return give(L, integer(intArg(L, 1)-optionalInt(L, 2, 0))) },
+		"difftime": func(L *lua.LState) int { return give(L, Integer(intArg(L, 1)-optionalInt(L, 2, 0))) },
 		"remove":   func(L *lua.LState) int { return giveOutcome(L, stringArg(L, 1), os.Remove(stringArg(L, 1))) },
 		"rename":   osRename,
 	})
@@ -58,16 +58,16 @@ func shell(L *lua.LState, line string) *exec.Cmd {
 // osExecute returns the status as C's system does: 256 times the exit code.
 func osExecute(L *lua.LState) int {
 	if L.Get(1) == lua.LNil {
-		return give(L, integer(1))
+		return give(L, Integer(1))
 	}
 	err := shell(L, stringArg(L, 1)).Run()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
-		return give(L, integer(int(exit.Sys().(syscall.WaitStatus))))
+		return give(L, Integer(int(exit.Sys().(syscall.WaitStatus))))
 	}
 	if err != nil && !errors.Is(err, exec.ErrWaitDelay) {
-		return give(L, integer(-1))
+		return give(L, Integer(-1))
 	}
-	return give(L, integer(0))
+	return give(L, Integer(0))
 }
 
 func osGetenv(L *lua.LState) int {
@@ -148,7 +148,7 @@ func dateTable(L *lua.LState, t time.Time) *lua.LTable {
 	date := L.CreateTable(0, 9)
 	values := []int{t.Year(), int(t.Month()), t.Day(), t.Hour(), t.Minute(), t.Second(), int(t.Weekday()) + 1, t.YearDay()}
 	for i, name := range []string{"year", "month", "day", "hour", "min", "sec", "wday", "yday"} {
-		date.RawSetString(name, integer(values[i]))
+		date.RawSetString(name, Integer(values[i]))
 	}
 	date.RawSetString("isdst", lua.LBool(t.IsDST()))
 	return date

@@ -42,7 +42,7 @@ func stringByte(L *lua.LState) int {
 	part := slice(stringArg(L, 1), first, optionalInt(L, 3, first))
 	reserve(L, len(part))
 	for i := range len(part) {
-		L.Push(integer(int(part[i])))
+		L.Push(Integer(int(part[i])))
 	}
 	return len(part)
 }
@@ -59,7 +59,7 @@ func stringChar(L *lua.LState) int {
 	return give(L, lua.LString(bytes))
 }
 
-func stringLength(L *lua.LState) int { return give(L, integer(len(stringArg(L, 1)))) }
+func stringLength(L *lua.LState) int { return give(L, Integer(len(stringArg(L, 1)))) }
 
 // stringRepeat takes a separator, as in Lua 5.2, rather than ignore it.
 func stringRepeat(L *lua.LState) int {

@@ -99,7 +99,7 @@ func mergeSort(s *State, items, spare []lua.LValue, less func(a, b lua.LValue) b
 	}
 }
 
-func tableLength(L *lua.LState) int { return give(L, integer(tableArg(L, 1).Len())) }
+func tableLength(L *lua.LState) int { return give(L, Integer(tableArg(L, 1).Len())) }
 
 func tableMaxN(L *lua.LState) int {
 	var largest lua.LNumber
@@ -127,7 +127,7 @@ func tableForEach(L *lua.LState) int {
 func tableForEachI(L *lua.LState) int {
 	t, visit := tableArg(L, 1), functionArg(L, 2)
 	for i := range t.Len() {
-		if result := callOnce(L, visit, integer(i+1), t.RawGetInt(i+1)); result != lua.LNil {
+		if result := callOnce(L, visit, Integer(i+1), t.RawGetInt(i+1)); result != lua.LNil {
 			return give(L, result)
 		}
 	}
@@ -140,6 +140,6 @@ func tablePack(L *lua.LState) int {
 	for i := 1; i <= n; i++ {
 		t.RawSetInt(i, L.Get(i))
 	}
-	t.RawSetString("n", integer(n))
+	t.RawSetString("n", Integer(n))
 	return give(L, t)
 }

@@ -114,7 +114,6 @@ type reach struct {
 	cells     []*lua.Upvalue
 	userdata  []*lua.LUserData
 	coroutine string // the name under which one was found
-	volatile  bool
 
 	tableIndex map[*lua.LTable]*reachedTable
 	seen       map[lua.LValue]bool
@@ -179,10 +178,8 @@ func (r *reach) drain() {
 			r.visitFunction(v, next.name)
 		case *lua.LUserData:
 			r.userdata = append(r.userdata, v)
-			_, isFile := v.Value.(*file)
-			r.volatile = r.volatile || isFile
 		case *lua.LState:
-			r.coroutine, r.volatile = next.name, true
+			r.coroutine = next.name
 		}
 	}
 }
@@ -231,9 +228,7 @@ func (r *reach) visitFunction(fn *lua.LFunction, name string) {
 		for _, cell := range fn.Upvalues {
 			r.visitCell(cell, wholeUse, name)
 		}
-		traits := builtinTraits[fn]
-		r.volatile = r.volatile || traits&volatile != 0
-		if traits&reflective != 0 {
+		if builtinTraits[fn]&reflective != 0 {
 			r.add(r.state.Globals(), wholeUse, "_G")
 			r.add(r.state.library.packages, wholeUse, "package")
 		}

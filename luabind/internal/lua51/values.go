@@ -68,7 +68,8 @@ var smallNumbers = func() (boxed [1024]lua.LValue) {
 	return boxed
 }()
 
-func integer(n int) lua.LValue {
+// Integer returns n as a Lua number, without allocating if it is small.
+func Integer(n int) lua.LValue {
 	if uint(n) < uint(len(smallNumbers)) {
 		return smallNumbers[n]
 	}
@@ -88,7 +89,7 @@ func Each(t *lua.LTable, visit func(key, value lua.LValue)) {
 	parts := partsOf(t)
 	for i := 0; i < len(parts.array); i++ { //nolint:intrange // visit may shorten it
 		if value := parts.array[i]; value != lua.LNil {
-			visit(integer(i+1), value)
+			visit(Integer(i+1), value)
 		}
 	}
 	for _, key := range parts.keys {

@@ -14,7 +14,6 @@ type Watch struct {
 	tables    []watchedTable
 	userdata  []*lua.LUserData
 	coroutine string
-	volatile  bool
 }
 
 type watchedCell struct {
@@ -34,7 +33,7 @@ type watchedTable struct {
 // Watch remembers the present state of all that values reach.
 func (s *State) Watch(values ...lua.LValue) *Watch {
 	r := s.reach(values)
-	w := &Watch{volatile: r.volatile, userdata: r.userdata, coroutine: r.coroutine}
+	w := &Watch{userdata: r.userdata, coroutine: r.coroutine}
 	for _, cell := range r.cells {
 		w.cells = append(w.cells, watchedCell{cell, cell.Value()})
 	}
@@ -52,11 +51,6 @@ func (s *State) Watch(values ...lua.LValue) *Watch {
 	}
 	return w
 }
-
-// Volatile reports whether the functions might give another answer although
-// nothing has changed: they reach math.random, the clock, a file, a coroutine,
-// or a way to load more code.
-func (w *Watch) Volatile() bool { return w.volatile }
 
 // Userdata lists the userdata that the functions reach.
 func (w *Watch) Userdata() []*lua.LUserData { return w.userdata }

@@ -34,7 +34,7 @@ epi.plot(rows, "cases.png", { x = "day", y = "cases", logy = true })`,
 		figureFunction(),
 		animateFunction(),
 		plotMethod(runs.Result.Class, "Draws the mean count in each state over time, or a quantity's distribution, or the tree of infections.",
-			"local result = epi.run {"+exampleScenario+`}
+			"local result = epi.run {"+runs.ExampleScenario+`}
 result:plot()
 result:plot("infected.png", { states = "I", traces = 10 })
 result:plot { kind = "histogram", y = "final.R" }`),
@@ -48,7 +48,7 @@ result:plot { kind = "histogram", y = "final.R" }`),
 sweep:plot { x = "beta", y = "final.R", by = "gamma" }
 sweep:plot("heat.svg", { kind = "heat", z = "peak.I" })`),
 		plotMethod(runs.Comparison.Class, "Draws each variant's infected over time, or a quantity as bars with error bars.",
-			"local scenario = {"+exampleScenario+`}
+			"local scenario = {"+runs.ExampleScenario+`}
 local comparison = epi.compare { scenario = scenario, variants = { usual = {}, slower = { params = { beta = 0.2 } } } }
 comparison:plot()
 comparison:plot("sizes.pdf", { y = "final.R" })`),
@@ -61,12 +61,6 @@ sim:advance(2)
 sim:plot()`),
 	}}
 }
-
-const exampleScenario = `
-  model = epi.models.sir { beta = 0.3, gamma = 1 },
-  space = epi.graph.erdos_renyi { n = 200, mean_degree = 10 },
-  init = { I = 5 }, replicates = 50,
-`
 
 var plotParams = []api.Field{
 	{Name: "file", Type: api.Either(api.String, optionsType), Help: "A name ending in .png, .svg or .pdf. Without it, the plot is drawn in the terminal."},
@@ -119,7 +113,7 @@ func figureFunction() api.Function {
 			{Name: "title", Type: api.String, Help: "Stands above them all."},
 		}, pageFields)...),
 		Help: "Draws several plots side by side.",
-		Example: "local result = epi.run {" + exampleScenario + `}
+		Example: "local result = epi.run {" + runs.ExampleScenario + `}
 epi.figure { file = "outbreak.png", plots = {
   { data = result, title = "Course" },
   { data = result, title = "Size", kind = "histogram", y = "final.R" },

@@ -40,7 +40,7 @@ func compareFunction() api.Function {
 		Returns: "Comparison",
 		Help: "Runs variants of a scenario on the same graphs, first cases and random streams, " +
 			"and estimates their differences replicate by replicate.",
-		Example: "local scenario = {" + exampleScenario + `}
+		Example: "local scenario = {" + ExampleScenario + `}
 local lockdown = { at = 1, action = function(sim) sim:set_param("beta", 0.05) end }
 local comparison = epi.compare { scenario = scenario, variants = { none = {}, lockdown = { policies = { lockdown } } } }
 print(comparison)

@@ -17,11 +17,11 @@ func Module() api.Module {
 	}
 }
 
-// exampleScenario is the body of a small scenario, for the examples.
-const exampleScenario = `
+// ExampleScenario is the body of a small scenario, for the examples.
+const ExampleScenario = `
   model = epi.models.sir { beta = 0.3, gamma = 1 },
   space = epi.graph.erdos_renyi { n = 200, mean_degree = 10 },
   init = { I = 5 }, replicates = 50,
 `
 
-const exampleRun = "local result = epi.run {" + exampleScenario + "}\n"
+const exampleRun = "local result = epi.run {" + ExampleScenario + "}\n"

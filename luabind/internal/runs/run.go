@@ -38,7 +38,7 @@ func keepMethod() api.Function {
 	return api.Function{
 		Of: sims.Sim.Class, Name: "result", Returns: "Result", ScriptOnly: true,
 		Help:    "Logs what a live simulation has done so far as a run of one replicate, and returns the result.",
-		Example: "local sim = epi.start {" + exampleScenario + "}\nprint(sim:advance(2):result())",
+		Example: "local sim = epi.start {" + ExampleScenario + "}\nprint(sim:advance(2):result())",
 		Run: func(c api.Call) (lua.LValue, error) {
 			plan, result, err := sims.Sim.Self(c).Live(c)
 			if err != nil {

@@ -133,7 +133,7 @@ func newPlaces(c api.Call) (lua.LValue, error) {
 			return nil, err
 		}
 		places.Start = append(places.Start, slices.Repeat([]int{-1}, max(walker.Int()-len(places.Start), 0))...)
-		if places.Start[walker.Int()-1], err = sims.FindPlace(places.Graph, place.Name()); err != nil {
+		if places.Start[walker.Int()-1], err = api.FindNode(places.Graph, "place", place.Name()); err != nil {
 			return nil, fmt.Errorf("the start of walker %d: %w", walker.Int(), err)
 		}
 	}

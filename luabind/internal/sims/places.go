@@ -2,14 +2,11 @@ package sims
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/engine/graph"
-	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 )
 
@@ -20,28 +17,12 @@ func isWalk(sim *engine.Sim) bool {
 	return ok
 }
 
-// FindPlace returns the node with a name.
-func FindPlace(g *graph.Graph, name string) (int, error) {
-	const mostCompared = 100_000
-	if node, ok := g.Lookup(name); ok {
-		return node, nil
-	}
-	if g.Numbered() {
-		return 0, fmt.Errorf("unknown place %q; the places are 1 to %d", name, g.Nodes())
-	}
-	names := make([]string, min(g.Nodes(), mostCompared))
-	for node := range names {
-		names[node] = g.Name(node)
-	}
-	return 0, spell.Unknown("place", name, names)
-}
-
 func (r *Replicate) placeOf(name api.Value) (int, error) {
 	places, ok := r.sim.Space().(engine.Places)
 	if !ok {
 		return 0, errNoPlaces
 	}
-	return FindPlace(places.Graph, name.Name())
+	return api.FindNode(places.Graph, "place", name.Name())
 }
 
 func agentPlace(_ api.Call, view *engine.View) (lua.LValue, error) {
