@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"epish/internal/base/memory"
+
 	lua "github.com/yuin/gopher-lua"
 )
 
@@ -197,5 +199,15 @@ func TestDroppedCoroutinesReleaseTheirGoroutines(t *testing.T) {
 	end`)
 	if live := len(s.coroutines.live); live > 600 || s.output.Len() > 0 {
 		t.Errorf("%d coroutines are left, and they printed %q", live, s.output)
+	}
+}
+
+// The engine panics where it cannot return an error, as in a fork.
+func TestRunningOutOfMemoryInGoIsAnError(t *testing.T) {
+	s := newTestState(t)
+	s.L.Register("fork", func(*lua.LState) int { return len(memory.Make[byte](1 << 60)) })
+	_, err := s.Call(s.must(t, "return function() pcall(fork) end")[0])
+	if _, ok := errors.AsType[*memory.Error](err); !ok || !strings.Contains(err.Error(), ":1: the work would pass the memory limit") {
+		t.Errorf("got %v", err)
 	}
 }
