@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"epish/internal/base/lists"
 )
 
 var (
@@ -133,11 +135,7 @@ func (c *chart) drawHeatBar(area draw.Canvas, left vg.Length) {
 func corners(a, b point) []point { return []point{a, {b.x, a.y}, b, {a.x, b.y}} }
 
 func onCanvas(area draw.Canvas, points ...point) []vg.Point {
-	placed := make([]vg.Point, len(points))
-	for i, p := range points {
-		placed[i] = vg.Point{X: area.X(p.x), Y: area.Y(p.y)}
-	}
-	return placed
+	return lists.Map(points, func(p point) vg.Point { return vg.Point{X: area.X(p.x), Y: area.Y(p.y)} })
 }
 
 // Number writes a value briefly, as a label.

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/numeral"
 )
 
@@ -88,11 +89,7 @@ func looksLikeTimes(first, second, third []string) bool {
 
 // withoutPoints undoes NumPy's and pandas' way of writing 20 as 20.0.
 func withoutPoints(cells []string) []string {
-	whole := make([]string, len(cells))
-	for i, cell := range cells {
-		whole[i] = strings.TrimSuffix(cell, ".0")
-	}
-	return whole
+	return lists.Map(cells, func(cell string) string { return strings.TrimSuffix(cell, ".0") })
 }
 
 func multipleOf(step int) func(string) bool {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/numeral"
 )
 
@@ -167,7 +168,7 @@ func (f *filter) check() error {
 	}
 	for _, m := range f.matches {
 		if !slices.Contains(m.met, true) && f.rows > 0 {
-			return fmt.Errorf("where keeps no row, because %s is never %s; it is %s", m.name(), showValue(m.Values[0]), some(quoteAll(m.others)))
+			return fmt.Errorf("where keeps no row, because %s is never %s; it is %s", m.name(), showValue(m.Values[0]), some(lists.Map(m.others, quote)))
 		}
 	}
 	return fmt.Errorf("where keeps none of the %s; check its test, in which numbers are numbers and not text", count(f.rows, "row"))

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"epish/internal/base/lists"
 )
 
 // endNames pairs the usual headers of an edge's two ends, as headerWord gives them.
@@ -37,14 +39,6 @@ func headerWord(cell string) string {
 	return word
 }
 
-func headerWords(header []string) []string {
-	words := make([]string, len(header))
-	for i, cell := range header {
-		words[i] = headerWord(cell)
-	}
-	return words
-}
-
 // indexWord finds the header that is a word or, failing that, reduces to it.
 func indexWord(header []string, word string) int {
 	if exact := slices.Index(header, word); exact >= 0 {
@@ -59,7 +53,7 @@ func isWeightWord(name string) bool {
 
 // namedEnds finds headers that can only mean an edge's ends.
 func namedEnds(header []string) (from, to int, found bool) {
-	words := headerWords(header)
+	words := lists.Map(header, headerWord)
 	for _, names := range endNames {
 		if slices.Contains(words, names[0]) && slices.Contains(words, names[1]) {
 			return indexWord(header, names[0]), indexWord(header, names[1]), true

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 )
 
@@ -228,7 +229,7 @@ func isGeneric(header []string) bool {
 
 // findUsual finds the columns that the user asked for without naming them.
 func (c *collector) findUsual(l *layout) error {
-	words := headerWords(l.names)
+	words := lists.Map(l.names, headerWord)
 	if c.Window > 0 && l.columns[timeRole] < 0 && c.Columns == nil {
 		if first := slices.IndexFunc(words, func(word string) bool { return slices.Contains(timeWords[:5], word) }); first >= 0 {
 			l.columns[timeRole] = indexWord(l.names, words[first])

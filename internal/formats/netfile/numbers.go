@@ -67,11 +67,3 @@ func quote(cell string) string {
 	}
 	return strconv.Quote(cell)
 }
-
-func quoteAll(cells []string) []string {
-	quoted := make([]string, len(cells))
-	for i, cell := range cells {
-		quoted[i] = quote(cell)
-	}
-	return quoted
-}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/base/lists"
 )
 
 // This file weighs the first two columns against other pairs. A table of contacts
@@ -170,10 +172,7 @@ func likelierEnds(rows []row, free []int) (from, to int, found bool) {
 	if len(rows) < fewest {
 		return 0, 0, false
 	}
-	columns := make([]sampleColumn, len(free))
-	for i, column := range free {
-		columns[i] = newSampleColumn(rows, column)
-	}
+	columns := lists.Map(free, func(column int) sampleColumn { return newSampleColumn(rows, column) })
 	for to = 2; to < len(columns); to++ {
 		for from = to - 1; from >= 0; from-- {
 			other, displaced := columnPair{columns[from], columns[to]}, columns[0]

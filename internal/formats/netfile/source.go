@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 	"epish/internal/formats/textfile"
 	"epish/internal/formats/workbook"
@@ -165,7 +166,7 @@ func (o opener) pickSheet(s *source, sheets []*workbook.Sheet) (*workbook.Sheet,
 	names := sheetNames(sheets)
 	switch named := indexFold(names, o.Sheet.Name); {
 	case o.Sheet.Position > len(sheets):
-		return nil, fmt.Errorf("%s is %s, but there is no such sheet; choose from %s", o.option("sheet"), o.Sheet, some(quoteAll(names)))
+		return nil, fmt.Errorf("%s is %s, but there is no such sheet; choose from %s", o.option("sheet"), o.Sheet, some(lists.Map(names, quote)))
 	case o.Sheet.Position > 0:
 		if other := slices.Index(names, strconv.Itoa(o.Sheet.Position)); other >= 0 && other != o.Sheet.Position-1 {
 			return nil, fmt.Errorf("%s is %s, which is the position of one sheet and the name of another; give the name in quotation marks", o.option("sheet"), o.Sheet)
@@ -187,6 +188,6 @@ func (o opener) pickSheet(s *source, sheets []*workbook.Sheet) (*workbook.Sheet,
 		o.noteOthers(s, "workbook", sheetNames(filled), likely[0])
 		return sheets[slices.Index(names, likely[0])], nil
 	}
-	names = quoteAll(sheetNames(filled))
+	names = lists.Map(sheetNames(filled), quote)
 	return nil, fmt.Errorf("it has %s (%s); say which to read, as in %s = %s", count(len(names), "sheet"), some(names), o.option("sheet"), names[0])
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/numeral"
 	"epish/internal/formats/safetext"
 )
@@ -198,11 +199,7 @@ func usualWidth(rows []row) int {
 }
 
 func columnOf(rows []row, column int) []string {
-	cells := make([]string, len(rows))
-	for i, r := range rows {
-		cells[i] = r.cell(column)
-	}
-	return cells
+	return lists.Map(rows, func(r row) string { return r.cell(column) })
 }
 
 // recurs reports whether a cell is also among the first cells of some rows.

@@ -13,6 +13,7 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/jobs/snapshot"
 	"epish/internal/results/runlog"
 )
@@ -157,9 +158,5 @@ func quote(text string) string {
 }
 
 func quoteAll(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = quote(word)
-	}
-	return strings.Join(quoted, " ")
+	return strings.Join(lists.Map(words, quote), " ")
 }

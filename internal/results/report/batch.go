@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/internal/formats/safetext"
 	"epish/internal/results/analysis"
 	"epish/internal/results/runlog"
@@ -198,19 +199,11 @@ func gaps(results []*Result, summaries []*runlog.Summary, quantities []runlog.Qu
 }
 
 func headings(quantities []runlog.Quantity) []string {
-	texts := make([]string, len(quantities))
-	for i, q := range quantities {
-		texts[i] = strings.TrimPrefix(q.String(), runlog.Measures+".")
-	}
-	return texts
+	return lists.Map(quantities, func(q runlog.Quantity) string { return strings.TrimPrefix(q.String(), runlog.Measures+".") })
 }
 
 func cells(summary *runlog.Summary, quantities []runlog.Quantity) []string {
-	texts := make([]string, len(quantities))
-	for i, q := range quantities {
-		texts[i] = Estimate(summary.Of(q.Kind, q.Of))
-	}
-	return texts
+	return lists.Map(quantities, func(q runlog.Quantity) string { return Estimate(summary.Of(q.Kind, q.Of)) })
 }
 
 func appendNew[T comparable](list []T, item T) []T {

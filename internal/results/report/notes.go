@@ -4,17 +4,14 @@ import (
 	"context"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/safetext"
 	"epish/internal/results/analysis"
 	"epish/internal/results/runlog"
 )
 
 func runsOf(results []*Result) []*runlog.Run {
-	runs := make([]*runlog.Run, len(results))
-	for i, r := range results {
-		runs[i] = r.Run
-	}
-	return runs
+	return lists.Map(results, func(r *Result) *runlog.Run { return r.Run })
 }
 
 // earlyEnds returns a line for each way in which the replicates' ends bear on some quantities.

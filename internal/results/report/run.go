@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/safetext"
 	"epish/internal/results/runlog"
 )
@@ -23,11 +24,7 @@ type Result struct {
 
 // Results wraps runs.
 func Results(runs []*runlog.Run) []*Result {
-	results := make([]*Result, len(runs))
-	for i, run := range runs {
-		results[i] = &Result{Run: run}
-	}
-	return results
+	return lists.Map(runs, func(run *runlog.Run) *Result { return &Result{Run: run} })
 }
 
 // Summary returns the run's summary.

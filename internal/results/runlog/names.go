@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 )
 
 // Text returns the value as a table shows it: a text has no quotes.
@@ -21,10 +22,7 @@ func (p Param) Text() string {
 
 // NameParams returns text such as "beta = 0.1, n = 100".
 func NameParams(params []Param) string {
-	texts := make([]string, len(params))
-	for i, param := range params {
-		texts[i] = param.Name + " = " + param.Text()
-	}
+	texts := lists.Map(params, func(param Param) string { return param.Name + " = " + param.Text() })
 	return strings.Join(texts, ", ")
 }
 
@@ -38,10 +36,7 @@ func (s *Spec) Label() string {
 
 // NameRuns returns text such as "run 3" or "runs 3-8".
 func NameRuns(runs []*Run) string {
-	numbers := make([]int, len(runs))
-	for i, run := range runs {
-		numbers[i] = run.Number
-	}
+	numbers := lists.Map(runs, func(run *Run) int { return run.Number })
 	return NameNumbers("run", numbers)
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"unicode/utf8"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/safetext"
 )
 
@@ -48,11 +49,7 @@ func (o *originals) convertValue(value any) any {
 }
 
 func (o *originals) convertValues(values []any) []any {
-	converted := make([]any, len(values))
-	for i, value := range values {
-		converted[i] = o.convertValue(value)
-	}
-	return converted
+	return lists.Map(values, o.convertValue)
 }
 
 // restore undoes convert.

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 )
 
@@ -73,10 +74,7 @@ func (r *Run) Summary(ctx context.Context) (*Summary, error) {
 // replicate by replicate, for the states and measures that both have.
 func (r *Run) Differences(ctx context.Context, baseline *Run) (*Summary, error) {
 	minus := func(columns []string) string {
-		terms := make([]string, len(columns))
-		for i, column := range columns {
-			terms[i] = "a." + column + " - b." + column
-		}
+		terms := lists.Map(columns, func(column string) string { return "a." + column + " - b." + column })
 		return strings.Join(terms, ", ")
 	}
 	const pair = " WHERE a.run = ?1 AND b.run = ?2 ORDER BY a.replicate"

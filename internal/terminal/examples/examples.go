@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 	"epish/scripts"
 )
@@ -36,11 +37,7 @@ func All() []Example {
 
 // Names lists the examples' names.
 func Names() []string {
-	var names []string
-	for _, example := range All() {
-		names = append(names, example.Name)
-	}
-	return names
+	return lists.Map(All(), func(example Example) string { return example.Name })
 }
 
 // Find returns the example with a name, which may be written as its file's.

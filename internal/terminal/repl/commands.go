@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 	"epish/internal/formats/safetext"
 	"epish/internal/terminal/completion"
@@ -43,11 +44,7 @@ func (s *session) builtins() []Command {
 }
 
 func (s *session) commandNames() []string {
-	var names []string
-	for _, command := range s.Commands {
-		names = append(names, command.Name)
-	}
-	return names
+	return lists.Map(s.Commands, func(command Command) string { return command.Name })
 }
 
 func (s *session) runCommand(ctx context.Context, entry string) error {

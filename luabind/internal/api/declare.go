@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"epish/internal/base/lists"
 )
 
 // Module is what one area adds to Lua.
@@ -62,10 +64,7 @@ func (f *Function) callName() string {
 
 // Signature returns the full name with the parameters' names.
 func (f *Function) Signature() string {
-	names := make([]string, len(f.Params))
-	for i, p := range f.Params {
-		names[i] = p.Name
-	}
+	names := lists.Map(f.Params, func(p Field) string { return p.Name })
 	if f.Variadic {
 		names[len(names)-1] = "..."
 	}

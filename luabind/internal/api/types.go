@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"epish/internal/base/lists"
 )
 
 // Type says which Lua values are accepted.
@@ -66,10 +68,7 @@ func Func(signature string) *Type { return Callback.Named(signature) }
 
 // OneOf is one of some strings.
 func OneOf(choices ...string) *Type {
-	quoted := make([]string, len(choices))
-	for i, choice := range choices {
-		quoted[i] = strconv.Quote(choice)
-	}
+	quoted := lists.Map(choices, strconv.Quote)
 	return &Type{Name: strings.Join(quoted, "|"), Want: orList(quoted), Accepts: String.Accepts, Choices: choices}
 }
 

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"epish/internal/base/lists"
 )
 
 // Fork copies m's State, with some of its values, into a new one on the same
@@ -19,13 +21,13 @@ func (m *Mirror) Fork(adopt func(lua.LValue) lua.LValue, values ...lua.LValue) (
 	c.adopt = adopt
 	defer c.forget()
 	m.sharesOriginals = true
-	fork := &Mirror{objects: c.values(m.objects), cells: c.upvalues(m.cells), originals: m.originals, sharesOriginals: true}
+	fork := &Mirror{objects: lists.Map(m.objects, c.value), cells: c.upvalues(m.cells), originals: m.originals, sharesOriginals: true}
 	fork.to = &State{Options: from.Options, machine: from.machine, census: currentCensus.Load()}
 	fork.to.library = library{globals: c.table(from.Globals()), packages: c.table(from.library.packages), stringMeta: standardStrings()}
 	if from.library.stringMeta != standardStrings() {
 		fork.to.library.stringMeta = c.table(from.library.stringMeta)
 	}
-	copies := c.values(values)
+	copies := lists.Map(values, c.value)
 	c.finish()
 	if c.metCoroutine { // which matters only if code can get at it
 		if err := from.reach(slices.Concat(values, m.objects)).copyable(); err != nil {
@@ -94,14 +96,6 @@ func (c *cloner) function(fn *lua.LFunction) *lua.LFunction {
 		c.functions[fn], c.pending = copied, append(c.pending, fn)
 	}
 	return copied
-}
-
-func (c *cloner) values(originals []lua.LValue) []lua.LValue {
-	copies := make([]lua.LValue, len(originals))
-	for i, v := range originals {
-		copies[i] = c.value(v)
-	}
-	return copies
 }
 
 func (c *cloner) upvalues(originals []*lua.Upvalue) []*lua.Upvalue {

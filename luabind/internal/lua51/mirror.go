@@ -4,6 +4,8 @@ import (
 	"maps"
 
 	lua "github.com/yuin/gopher-lua"
+
+	"epish/internal/base/lists"
 )
 
 // Mirror copies values from one State to another, in several goes. Functions
@@ -87,11 +89,7 @@ func (m *Mirror) Copy(from *State, adopt func(lua.LValue) lua.LValue, values ...
 		}
 	}
 	m.to.reset(copyOf(from.Globals()).(*lua.LTable), copyOf(from.library.stringMeta), copyOf(from.library.packages))
-	copies := make([]lua.LValue, len(values))
-	for i, v := range values {
-		copies[i] = copyOf(v)
-	}
-	return copies, nil
+	return lists.Map(values, copyOf), nil
 }
 
 // allocate makes the objects that have no copy yet, and returns the functions among them.

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 )
@@ -23,10 +24,7 @@ result:plot()`
 
 // Overview is what help() prints.
 func Overview(library *api.Library) string {
-	var classes []string
-	for _, class := range library.Classes {
-		classes = append(classes, class.Name)
-	}
+	classes := lists.Map(library.Classes, func(class *api.Class) string { return class.Name })
 	return "Type Lua. Everything that epish adds is in the table epi.\n\n" + Contents(library, "epi") + "\n" +
 		wrap(`help(epi.run) describes a function, and help("Result") a kind of object: `+strings.Join(classes, ", ")+
 			". Tab completes names, keys and files. .help lists the commands that start with a dot.", "", "") +
@@ -83,11 +81,7 @@ func topics(library *api.Library) []topic {
 
 // Topics lists the names that Help knows.
 func Topics(library *api.Library) []string {
-	var names []string
-	for _, t := range topics(library) {
-		names = append(names, t.name)
-	}
-	return names
+	return lists.Map(topics(library), func(t topic) string { return t.name })
 }
 
 // Help describes a function, a namespace or a type, by its name or the end of that.

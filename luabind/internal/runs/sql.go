@@ -5,6 +5,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/memory"
 	"epish/internal/formats/tabular"
 	"epish/luabind/internal/api"
@@ -35,10 +36,7 @@ func query(c api.Call) (lua.LValue, error) {
 	if err != nil {
 		return nil, err
 	}
-	var args []any
-	for _, value := range c.Rest(1) {
-		args = append(args, bound(value))
-	}
+	args := lists.Map(c.Rest(1), bound)
 	rows := &rowList{L: c.L, list: prompt.Readable(c.L, c.L.NewTable())}
 	return rows.list, log.Query(ctx, rows, c.Arg(0).Text(), args...)
 }

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/luabind/internal/api"
 )
 
@@ -103,10 +104,7 @@ func family(name, help, example string, keys []api.Field, forms ...form) api.Fun
 			slices.Sort(given)
 			for _, f := range forms {
 				if slices.Equal(given, slices.Sorted(slices.Values(f.keys))) {
-					var x []float64
-					for _, key := range f.keys {
-						x = append(x, c.Option(key).Number())
-					}
+					x := lists.Map(f.keys, func(key string) float64 { return c.Option(key).Number() })
 					return newDist(f.build(x))
 				}
 			}

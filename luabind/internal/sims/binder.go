@@ -10,6 +10,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/luabind/internal/api"
 )
 
@@ -49,13 +50,10 @@ func (b *Binder) resume(sim *engine.Sim) *Replicate {
 
 // Finish binds some function(sim) that run in turn.
 func (b *Binder) Finish(functions []*lua.LFunction) func(*engine.Sim) error {
-	var slots []int
-	for _, fn := range functions {
-		slots = append(slots, b.slot(fn))
-	}
-	if slots == nil {
+	if len(functions) == 0 {
 		return nil
 	}
+	slots := lists.Map(functions, b.slot)
 	return func(sim *engine.Sim) (err error) {
 		r := b.resume(sim)
 		for i := 0; i < len(slots) && err == nil; i++ {

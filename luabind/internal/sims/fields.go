@@ -10,6 +10,7 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/luabind/internal/api"
 )
 
@@ -135,10 +136,7 @@ func braces(names []string, value func(string) lua.LValue) string {
 	if len(names) == 0 {
 		return "{}"
 	}
-	pairs := make([]string, len(names))
-	for i, name := range names {
-		pairs[i] = name + " = " + api.Describe(value(name))
-	}
+	pairs := lists.Map(names, func(name string) string { return name + " = " + api.Describe(value(name)) })
 	return "{ " + strings.Join(pairs, ", ") + " }"
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/yuin/gopher-lua/ast"
 
+	"epish/internal/base/lists"
 	"epish/luabind/internal/lua51/number"
 )
 
@@ -72,10 +73,7 @@ func (r *rewriter) concatenation(e *ast.StringConcatOpExpr) ast.Expr {
 	operands = append(operands, rest)
 	r.exprs(operands)
 
-	names := make([]string, len(operands))
-	for i, operand := range operands {
-		names[i] = r.describe(operand)
-	}
+	names := lists.Map(operands, r.describe)
 	r.mark(e, names...)
 	return callHelper(e, concatHelper, operands...)
 }
