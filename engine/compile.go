@@ -118,7 +118,7 @@ func conditionOf(c Condition) *policies.Condition {
 		return &policies.Condition{States: t.States, Op: t.Op, Value: t.Value, Share: t.Share}
 	}
 	test, _ := c.(Test)
-	return &policies.Condition{Test: func(host model.Host) (bool, error) {
+	return &policies.Condition{States: []string{AnyState}, Test: func(host model.Host) (bool, error) {
 		if test == nil {
 			return false, nil
 		}

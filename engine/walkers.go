@@ -47,7 +47,7 @@ func (s *Sim) MoveTo(a Agent, place int) error {
 	if err != nil || s.world.Contacts.PlaceOf(slot) == int32(place) {
 		return err
 	}
-	s.moves.MoveTo(slot, int32(place))
+	s.rates.MoveWalker(slot, int32(place))
 	return s.world.Clock.Err()
 }
 

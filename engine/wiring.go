@@ -10,7 +10,6 @@ import (
 	"epish/engine/internal/model"
 	"epish/engine/internal/process"
 	"epish/engine/internal/process/delays"
-	"epish/engine/internal/process/moves"
 	"epish/engine/internal/process/policies"
 	"epish/engine/internal/process/rates"
 	"epish/engine/internal/process/steps"
@@ -54,16 +53,9 @@ var noGraph graph.Graph
 func (s *Sim) addProcesses() {
 	w, sc := s.world, s.scenario
 	add := func(p process.Process) { s.processes = append(s.processes, p) }
-	var wander func(slot int32)
-	if w.Contacts.Walkable != nil {
-		s.moves = moves.New(w)
-		wander = s.moves.Wander
-	}
 	if w.Model.HasRules(model.ByRate) {
-		add(rates.New(w, wander))
-	}
-	if s.moves != nil {
-		add(s.moves)
+		s.rates = rates.New(w)
+		add(s.rates)
 	}
 	if w.Contacts.Timetable != nil {
 		add(timetable.New(w))
@@ -95,7 +87,7 @@ type parts struct {
 	recorder  *recorder.Recorder
 	processes []process.Process
 	// These are among the processes, or nil.
-	moves    *moves.Moves
+	rates    *rates.Rates
 	policies *policies.Policies
 	loop     *loop.Loop
 	guard    endless.Guard
@@ -118,7 +110,7 @@ func (s *Sim) assemble(from *setup) {
 	if sc.stop != nil {
 		s.guard.Stop, config.StopHolds = s.policies, s.policies.StopHolds
 	}
-	if sc.live && s.moves == nil { // walkers and booked policies would go on all the same
+	if sc.live && w.Contacts.Walkable == nil { // walkers and booked policies would go on all the same
 		config.ShowsEnd = func() bool { return !s.policies.Booked() }
 	}
 	if sc.Finish != nil {

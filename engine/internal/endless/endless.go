@@ -21,6 +21,8 @@ type Guard struct {
 	Stop *policies.Policies
 	// AnyStart says that a function gives the first states.
 	AnyStart bool
+
+	checks int
 }
 
 // CheckBefore refuses a scenario that has no limit and could run for ever.
@@ -67,15 +69,16 @@ func whyEndless(w *world.World) string {
 func (g *Guard) CheckAfter(turns int, limit float64) {
 	w := g.World
 	w.CountIdle(turns)
-	idle, nowAndThen := w.IdleTurns(), w.CheckMemoryAfter(turns)
-	switch originals := w.Agents.Originals(); {
+	w.CheckMemoryAfter(turns)
+	g.checks++
+	switch idle, originals := w.IdleTurns(), w.Agents.Originals(); {
 	case limit <= math.MaxFloat64:
 	case idle > 20_000_000+1000*w.Agents.Slots():
 		w.Clock.Fail("", errors.New("events or actions go on, but no agent has changed state for a very long time, so the scenario may run for ever; give it a tmax"))
 	case g.MaxEvents > 0 || w.Agents.Events() <= int64(1_000_000+100*len(w.Model.States)*originals):
 	case g.Stop == nil:
 		w.Clock.Fail("", errors.New("its actions keep the scenario going, perhaps for ever; give it a tmax, max_events or stop"))
-	case nowAndThen && !g.Stop.Booked():
+	case g.checks%256 == 0 && !g.Stop.Booked():
 		if err := g.Stop.CheckStop(g.AnyStart); err != nil {
 			w.Clock.Fail("", fmt.Errorf("the scenario may run for ever, since %w", err))
 		}

@@ -159,16 +159,19 @@ func (l *Loop) takeTurns(ctx context.Context, limit float64, single bool) error 
 }
 
 // nextRandom returns the process with the earliest random event, its time, and the
-// time of the next process's. A tie, which only rounding makes, goes to the later process.
+// end of its turn. In a tie, which only rounding makes, that is just after the event.
 func (l *Loop) nextRandom() (first process.Process, at, second float64) {
 	at, second = math.Inf(1), math.Inf(1)
 	for i := range l.random {
 		p := l.random[i].Process
-		if next := p.Next(); next <= at {
+		if next := p.Next(); next < at {
 			first, at, second = p, next, at
 		} else {
 			second = process.Earlier(second, next)
 		}
+	}
+	if second == at && first != nil {
+		second = math.Nextafter(at, math.Inf(1))
 	}
 	return first, at, second
 }

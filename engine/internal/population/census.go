@@ -95,13 +95,10 @@ func (c *census) begin() {
 	}
 }
 
-// change moves an agent to a state. Peaks wait for markPeaks, since several
-// changes may belong to one instant.
-func (c *census) change(slot int32, to uint8, t float64) {
-	c.tally[c.state[slot]].leave(t)
-	c.tally[to].enter(t)
+func (c *census) count(slot int32, from, to uint8, t float64) {
 	c.set(slot, to)
-	c.risen |= 1 << (to % 64)
+	c.tally[from].leave(t)
+	c.tally[to].enter(t)
 	c.events++
 	c.lastChange = t
 }

@@ -21,8 +21,8 @@ func TestMembersAreRightHoweverManyHaveChanged(t *testing.T) {
 		for i := range rapid.SampledFrom([]int{0, 5, 100, 3000}).Draw(t, "changes") {
 			slot, to := random.IntN(agents), uint8(random.IntN(3))
 			if want[slot] != to {
+				c.count(int32(slot), want[slot], to, float64(i))
 				want[slot] = to
-				c.change(int32(slot), to, float64(i))
 			}
 		}
 		for state := range uint8(3) {

@@ -20,8 +20,8 @@ const NoSlot = -1
 
 // Population is the agents of one replicate.
 type Population struct {
-	// Changed is sure to be sent only for the states that Watch names, and Moved
-	// for those that WatchMoves does.
+	// Changed is sure to be sent only for the states that Watch names, or after
+	// AnnounceAll. Moved is sent for those that WatchMoves names.
 	Changed notify.Signal[Change]
 	Moved   notify.Signal[Move]
 	// Placed gives an agent's first state, before the history begins.
@@ -51,8 +51,9 @@ type Move struct{ Slot, From int32 }
 
 // watching is what the listeners have asked to hear of.
 type watching struct {
-	quietUntil            float64
-	watched, movesWatched model.StateSet
+	quietUntil                       float64
+	watchedChanges                   int
+	announced, watched, movesWatched model.StateSet
 }
 
 // New returns a population that awaits Reset or CopyFrom.
@@ -64,8 +65,9 @@ func (p *Population) Reset(agents int, nodes *graph.Graph) {
 	p.census.reset(agents, len(p.model.States))
 	p.identities.reset(agents)
 	p.watching = watching{quietUntil: math.Inf(1)}
+	p.watched[model.Gone] = true
 	for state := range p.model.States {
-		p.watched[state] = p.model.Infections.IsMixed(state)
+		p.announced[state] = p.model.Infections.IsMixed(state)
 	}
 	var columns []csr.Column
 	if nodes != nil {
@@ -90,21 +92,25 @@ func (p *Population) CopyFrom(other *Population) {
 	p.Attrs.CopyFrom(&other.Attrs)
 }
 
-// Watch asks for Changed at each change to or from a state, for the rest of the replicate.
-func (p *Population) Watch(state uint8) { p.watched[state] = true }
+// Watch asks, for the rest of the replicate, that each change to or from a state is
+// announced, and that every process is asked what is next before another event.
+func (p *Population) Watch(state uint8) { p.announced[state], p.watched[state] = true, true }
 
-// WatchAll is Watch for every state.
-func (p *Population) WatchAll() {
+// WatchedChanges counts those changes, with births and deaths.
+func (p *Population) WatchedChanges() int { return p.watchedChanges }
+
+// AnnounceAll is for a listener that must hear of every change, but plans nothing on it.
+func (p *Population) AnnounceAll() {
 	for state := range p.model.States {
-		p.watched[state] = true
+		p.announced[state] = true
 	}
 }
 
 // WatchMoves asks for Moved at each move of an agent in a state.
 func (p *Population) WatchMoves(state uint8) { p.movesWatched[state] = true }
 
-// Watches reports whether a change must be announced.
-func (p *Population) Watches(from, to uint8) bool { return p.watched[from] || p.watched[to] }
+// MustAnnounce reports whether a change between living states has a listener.
+func (p *Population) MustAnnounce(from, to uint8) bool { return p.announced[from] || p.announced[to] }
 
 // WarnAfter asks for AboutToChange. Its listener must call this again, with a later time.
 func (p *Population) WarnAfter(time float64) { p.quietUntil = time }
@@ -113,9 +119,13 @@ func (p *Population) WarnAfter(time float64) { p.quietUntil = time }
 func (p *Population) Change(slot int32, to uint8, source model.Agent) {
 	now, from := p.clock.Now(), p.state[slot]
 	p.ReadyToChange(now)
-	p.change(slot, to, now)
+	p.count(slot, from, to, now)
+	p.risen |= 1 << (to % 64) // peaks wait for MarkPeaks, since several changes may belong to one instant
 	p.noteExit(from, now)
 	p.infections += p.model.Infections.Correction(from, to)
+	if p.watched[from] || p.watched[to] {
+		p.watchedChanges++
+	}
 	p.Changed.Send(Change{slot, from, to, source})
 	if to == model.Gone {
 		p.freeSlot(slot)
@@ -131,25 +141,17 @@ func (p *Population) warn(now float64) bool {
 	return now <= p.quietUntil
 }
 
-// ChangeUnannounced is the fast Change, between living states that nobody Watches,
-// for a change that has its instant to itself. ReadyToChange must come first.
+// ChangeUnannounced is the fast Change, for one that has no listener and
+// that has its instant to itself. ReadyToChange must come first.
 func (p *Population) ChangeUnannounced(slot int32, from, to uint8, now float64) {
-	p.set(slot, to)
-	p.tally[from].leave(now)
-	p.tally[to].enter(now)
+	p.count(slot, from, to, now)
 	p.tally[to].markPeak(now)
-	p.events++
-	p.lastChange = now
 }
 
-// NoteMove counts a move that the space has made, and reports whether it was announced.
-func (p *Population) NoteMove(slot, from int32) bool {
+// CountMove counts a move of an agent in a state, and reports whether Moved must be sent.
+func (p *Population) CountMove(state uint8) bool {
 	p.moves++
-	watched := p.movesWatched[p.state[slot]]
-	if watched {
-		p.Moved.Send(Move{slot, from})
-	}
-	return watched
+	return p.movesWatched[state]
 }
 
 // MarkPeaks notes the counts that have reached a new height.

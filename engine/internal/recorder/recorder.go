@@ -71,7 +71,7 @@ func (r *Recorder) Begin() {
 	if !r.options.Events {
 		return
 	}
-	w.Agents.WatchAll()
+	w.Agents.AnnounceAll()
 	for state := 0; state < len(w.Model.States) && r.options.Moves; state++ {
 		w.Agents.WatchMoves(uint8(state))
 	}

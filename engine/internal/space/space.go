@@ -10,6 +10,7 @@ import (
 	"epish/engine/internal/population"
 	"epish/engine/internal/storage/csr"
 	"epish/engine/internal/storage/links"
+	"epish/engine/internal/storage/rooms"
 	"epish/engine/internal/streams"
 	"epish/internal/base/rng"
 )
@@ -131,9 +132,8 @@ type Walkable interface {
 	// returns the place that it left, or NoPlace if there was nowhere to go.
 	Wander(slot int32, bits uint64, more *rng.Source) (from int32)
 	MoveTo(slot, place int32) (from int32)
-	// At lists the walkers of a state at a place, and Beside at a walker's, until the next change.
-	At(place int32, state uint8) []int32
-	Beside(slot int32, state uint8) []int32
+	// Occupancy is concrete, as it is read at every move.
+	Occupancy() rooms.Occupancy
 }
 
 // News is what a space says of itself.

@@ -123,7 +123,9 @@ func (qs *Quantities) IsOff(r *model.Rule) bool {
 // Value returns a rate or a probability for the agent in a slot, which may be
 // NoSlot while the quantity has read nothing of an agent.
 func (qs *Quantities) Value(q *model.Quantity, slot int32) float64 {
-	if q.Func == nil {
+	if x, ok := qs.Constant(q); ok {
+		return x
+	} else if q.Func == nil {
 		return qs.lookUp(q, slot)
 	}
 	t := &qs.tables[q.ID]
@@ -180,7 +182,7 @@ func (qs *Quantities) call(q *model.Quantity, slot int32, t *table) float64 {
 	return x
 }
 
-// lookUp returns a number, or the value that a name has for an agent.
+// lookUp returns the value that a name has for an agent.
 func (qs *Quantities) lookUp(q *model.Quantity, slot int32) float64 {
 	for _, in := range qs.Inputs(q) {
 		box := qs.readAttr(in, slot)
@@ -196,11 +198,9 @@ func (qs *Quantities) lookUp(q *model.Quantity, slot int32) float64 {
 			return 0
 		}
 	}
-	switch {
-	case q.Param >= 0:
+	if q.Param >= 0 {
 		return qs.params.scaled[q.Param]
-	case q.Name != "":
-		qs.in.Clock.Fail(q.Rule.Label, fmt.Errorf("agent %s has no %q; give every agent one, or add a parameter of that name as the default", qs.in.Agents.NameIn(slot), q.Name))
 	}
-	return q.Number
+	qs.in.Clock.Fail(q.Rule.Label, fmt.Errorf("agent %s has no %q; give every agent one, or add a parameter of that name as the default", qs.in.Agents.NameIn(slot), q.Name))
+	return 0
 }

@@ -39,6 +39,12 @@ func (w *World) Settle() {
 	}
 }
 
+// NeedsSettling reports whether the loop must have a turn before the next event. If not, a
+// process may mark the peaks and go on. It is given the WatchedChanges from before the first.
+func (w *World) NeedsSettling(watchedChanges int) bool {
+	return len(w.calls) > 0 || w.Agents.WatchedChanges() != watchedChanges || w.Clock.Err() != nil
+}
+
 func (w *World) run(c *call) {
 	var action model.Action
 	var label string

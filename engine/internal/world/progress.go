@@ -17,13 +17,7 @@ type progress struct {
 
 // CountAct counts an event or an action, and ends a replicate whose clock no longer moves.
 func (w *World) CountAct(label string) {
-	if acts := w.Clock.CountAct(); acts > 200_000 {
-		w.checkActs(label, acts)
-	}
-}
-
-func (w *World) checkActs(label string, acts int) {
-	if acts > 200_000+(8+len(w.Model.States))*w.Agents.Slots() {
+	if acts := w.Clock.CountAct(); acts > 200_000+(8+len(w.Model.States))*w.Agents.Slots() {
 		w.Clock.Fail(label, fmt.Errorf("%d events have happened at this one instant, with no end in sight; "+
 			"look for a cycle of delays of 0, of hooks or of actions that undo one another, or of enormous rates", acts-1))
 	}
@@ -41,13 +35,12 @@ func (w *World) IdleTurns() int {
 }
 
 // CheckMemoryAfter panics, as memory.Make does, before the memory runs out. It is told of
-// the items that may have been stored, so as to look only now and then, and reports whether it did.
-func (p *progress) CheckMemoryAfter(items int) bool {
+// the items that may have been stored, so as to look only now and then.
+func (p *progress) CheckMemoryAfter(items int) {
 	if p.unchecked += items; p.unchecked < 1<<16 {
-		return false
+		return
 	}
 	if p.unchecked = 0; !p.growth.CanGoOn() {
 		panic(&memory.Error{What: "the replicate", Remedy: "end it sooner, record less, or use fewer agents or workers"})
 	}
-	return true
 }

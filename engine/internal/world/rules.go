@@ -69,20 +69,16 @@ func (w *World) DrawSource(r *model.Rule, slot int32) int32 {
 	return w.Contacts.DrawSource(r, slot, w.Streams.ForSource(r, slot, w.Agents.Events()))
 }
 
-func (w *World) sourceAgent(r *model.Rule, slot, source int32) model.Agent {
-	if source == AnySource {
-		source = w.DrawSource(r, slot)
-	}
-	if source < 0 {
-		return model.Nobody
-	}
-	return w.Agents.AgentIn(source)
-}
-
 // CarryOut makes the change that a rule has settled on, and queues its action. The
 // caller sends AfterChange.
 func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
-	by, action := w.sourceAgent(r, slot, source), len(w.calls)
+	if source == AnySource {
+		source = w.DrawSource(r, slot)
+	}
+	by, action := model.Nobody, len(w.calls)
+	if source >= 0 {
+		by = w.Agents.AgentIn(source)
+	}
 	if r.Action != nil {
 		w.calls = append(w.calls, call{rule: r})
 	}

@@ -101,7 +101,7 @@ func (s *Set) attrChanged(change attrs.Change) {
 func (s *Set) placeAttrChanged(change attrs.Change) {
 	for _, c := range s.active {
 		if c.rule.From != model.Gone && c.followsPlace() {
-			for _, slot := range s.w.Contacts.Walkable.At(change.At, c.rule.From) {
+			for _, slot := range s.w.Contacts.Walkable.Occupancy().At(change.At, c.rule.From) {
 				c.regroup(slot)
 			}
 		}

@@ -139,12 +139,11 @@ func (s *Set) CopyFrom(other *Set) {
 	s.outdated, s.rate, s.next, s.large, s.followed = reuse.Slice(s.outdated, other.outdated), other.rate, other.next, other.large, other.followed
 }
 
-// Next brings the rates up to date, and returns the time of the next event.
-func (s *Set) Next() float64 {
+// Schedule brings the rates up to date, and with them the next event.
+func (s *Set) Schedule() {
 	if len(s.outdated) > 0 || s.rate != s.next.Rate {
 		s.update()
 	}
-	return s.next.Next
 }
 
 func (s *Set) update() {
@@ -160,8 +159,8 @@ func (s *Set) update() {
 	s.next.Follow(s.rate, s.w.Clock.Now(), &s.w.Streams.Dynamics)
 }
 
-// Drawn returns what Next last did.
-func (s *Set) Drawn() float64 { return s.next.Next }
+// Next returns the time of the next event.
+func (s *Set) Next() float64 { return s.next.Next }
 
 // Rate returns the rate of all events, null ones included.
 func (s *Set) Rate() float64 { return s.rate }
@@ -186,7 +185,7 @@ func (s *Set) Fire() {
 
 // ChangeStates reports whether the channels can do anything but move walkers.
 func (s *Set) ChangeStates() bool {
-	if s.rate == 0 || s.wander == nil {
+	if s.rate == 0 || s.w.Contacts.Walkable == nil {
 		return s.rate != 0
 	}
 	return slices.ContainsFunc(s.active, func(c *channel) bool { return !c.rule.Moves && s.totals.Weight(c.id) > 0 })

@@ -26,21 +26,28 @@ type member struct {
 }
 
 func (k *Kernel) locate(slot int32, state uint8) (member, *list) {
-	span := &k.spans[state]
-	if !span.source {
-		return member{slot: slot}, &k.lists[span.first]
+	m, class := member{slot: slot}, 0
+	if k.spans[state].source {
+		m, class = k.stubs.locate(slot)
 	}
-	m, class := k.stubs.locate(slot)
-	return m, &k.lists[int(span.first)+class]
+	return m, &k.lists[int(k.spans[state].first)+class]
 }
 
 func (k *Kernel) add(slot int32, to uint8) {
-	m, l := k.locate(slot, to)
+	m, l := member{slot: slot}, &k.lists[k.spans[to].first]
+	if k.spans[to].source {
+		m, l = k.locate(slot, to)
+	}
 	if k.indexed {
 		k.index = pages.Grow(k.index, int(slot)+1)
 		k.index[slot] = int32(len(l.members))
 	}
-	if l.members = memory.Append(l.members, m); len(l.members) > l.room {
+	if len(l.members) < cap(l.members) {
+		l.members = append(l.members, m)
+	} else {
+		l.members = memory.Append(l.members, m)
+	}
+	if len(l.members) > l.room {
 		k.void = k.void || l.unit > 0
 		k.refit(l)
 	}
@@ -70,7 +77,10 @@ func (k *Kernel) refit(l *list) {
 }
 
 func (k *Kernel) remove(slot int32, from uint8) {
-	_, l := k.locate(slot, from)
+	l := &k.lists[k.spans[from].first]
+	if k.spans[from].source {
+		_, l = k.locate(slot, from)
+	}
 	if at := k.picked; slot == at.slot && int(at.index) < len(l.members) && l.members[at.index].slot == slot {
 		k.removeAt(l, at.index)
 		return

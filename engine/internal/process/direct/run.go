@@ -100,7 +100,7 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 }
 
 func (k *Kernel) mustPropose(r *Rule, eventLimit int64) bool {
-	return !r.Plain || k.proposing[r.From] || k.proposing[r.To] || k.agents.Watches(r.From, r.To) || k.agents.Events() >= eventLimit
+	return !r.Plain || k.proposing[r.From] || k.proposing[r.To] || k.agents.MustAnnounce(r.From, r.To) || k.agents.Events() >= eventLimit
 }
 
 // pick returns a rule, or nil for the part of bound that no rule takes.

@@ -2,14 +2,13 @@ package moves
 
 import (
 	"epish/engine/internal/model"
-	"epish/engine/internal/population"
 	"epish/engine/internal/values"
 )
 
 // encounters runs the rules with By and Prob in a model with no step. A walker
 // who arrives, or changes state, meets everyone at its place once.
 type encounters struct {
-	// partners holds, for each state, the one other that such a rule pairs it with.
+	// partners holds, for each state, 1 more than the one other that such a rule pairs it with.
 	partners [256]uint8
 	arrivals []arrival
 	caught   []catch // a buffer
@@ -29,39 +28,34 @@ type catch struct {
 	slot, source int32
 }
 
-const noPartner, severalPartners = model.MostStates + 1, model.MostStates + 2
+const noPartner, severalPartners = 0, 255
 
-func (e *encounters) findPartners(m *model.Model) {
-	for state := range e.partners {
-		e.partners[state] = noPartner
-	}
+func (e *encounters) findPartners(trials []*model.Rule) {
 	pair := func(state, other uint8) {
-		if held := e.partners[state]; held != noPartner && held != other {
-			other = severalPartners
+		if held := e.partners[state]; held == noPartner || held == other+1 {
+			e.partners[state] = other + 1
+		} else {
+			e.partners[state] = severalPartners
 		}
-		e.partners[state] = other
 	}
-	for _, r := range m.Trials {
+	for _, r := range trials {
 		for _, source := range r.By {
-			if m.Step == 0 {
-				pair(r.From, source)
-				pair(source, r.From)
-			}
+			pair(r.From, source)
+			pair(source, r.From)
 		}
 	}
 }
 
 // hasCompany reports false if a walker's encounter could change nothing.
 func (m *Moves) hasCompany(slot int32, state uint8) bool {
-	if partner := m.partners[state]; partner < model.MostStates {
-		return len(m.places.Beside(slot, partner)) > 0
-	}
-	return m.partners[state] == severalPartners
+	partner := m.partners[state]
+	return partner != noPartner && (partner == severalPartners || len(m.occupancy.Beside(slot, partner-1)) > 0)
 }
 
-func (m *Moves) stateChanged(c population.Change) {
-	if m.partners[c.To] != noPartner {
-		m.arrivals = append(m.arrivals, arrival{c.Slot, c.To})
+// Changed follows a change of state.
+func (m *Moves) Changed(slot int32, to uint8) {
+	if m.partners[to] != noPartner {
+		m.arrivals = append(m.arrivals, arrival{slot, to})
 	}
 }
 
@@ -122,7 +116,7 @@ func (m *Moves) nextSuccess(chance float64, first, end int) int {
 
 func (m *Moves) tryCatching(r *model.Rule, slot int32) {
 	w := m.w
-	sources := w.Contacts.SourcesAround(r, slot)
+	sources := m.occupancy.Sources(slot, r.By, r.IsSource[r.From])
 	if sources == 0 {
 		return
 	}
@@ -136,7 +130,7 @@ func (m *Moves) tryCatching(r *model.Rule, slot int32) {
 }
 
 func (m *Moves) trySpreading(r *model.Rule, source int32) {
-	quantities, targets := &m.w.Quantities, m.places.Beside(source, r.From)
+	quantities, targets := &m.w.Quantities, m.occupancy.Beside(source, r.From)
 	if len(targets) == 0 {
 		return
 	}

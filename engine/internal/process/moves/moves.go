@@ -3,87 +3,92 @@ package moves
 
 import (
 	"epish/engine/internal/model"
+	"epish/engine/internal/population"
 	"epish/engine/internal/process"
 	"epish/engine/internal/space"
-	"epish/engine/internal/storage/reuse"
+	"epish/engine/internal/storage/rooms"
 	"epish/engine/internal/streams"
 	"epish/engine/internal/world"
 	"epish/internal/base/rng"
 )
 
-// Moves is the process of walkers who all move at one rate. Where they have rates
-// of their own, another process picks the walker and calls Wander.
+// Moves runs the walkers who all move at one rate. Where they have rates of their
+// own, another method picks the walker and calls Wander.
 type Moves struct {
-	process.Base
-	w      *world.World
-	places space.Walkable
-	rule   *model.Rule
+	w         *world.World
+	places    space.Walkable
+	occupancy rooms.Occupancy
 
-	random rng.Source
-	next   process.Poisson
+	random   rng.Source
+	next     process.Poisson
+	meanWait float64
 	encounters
 }
 
-// New returns the process, for a space that is Walkable.
-func New(w *world.World) *Moves {
-	m := &Moves{w: w, places: w.Contacts.Walkable, rule: w.Model.Moves()}
-	if m.findPartners(w.Model); w.Model.Step == 0 && w.Model.Trials != nil {
-		w.Agents.Changed.Listen(m.stateChanged)
+// Connect readies m for a world, which need have no walkers.
+func (m *Moves) Connect(w *world.World) {
+	if m.w, m.places = w, w.Contacts.Walkable; m.places == nil {
+		return
+	}
+	if m.occupancy = m.places.Occupancy(); w.Model.Step == 0 && w.Model.Trials != nil {
+		m.findPartners(w.Model.Trials)
 		w.AfterChange.Listen(m.meetAfterChanges)
 	}
-	return m
 }
 
-func (m *Moves) Reset() error {
-	m.arrivals = m.arrivals[:0]
-	m.Reseed()
-	return nil
+// Reseed takes up the world's random numbers, and has the next move drawn anew.
+func (m *Moves) Reseed() {
+	m.random, m.next, m.arrivals = m.w.Streams.For(streams.Moves), process.Idle, m.arrivals[:0]
 }
 
-func (m *Moves) Reseed() { m.random, m.next = m.w.Streams.For(streams.Moves), process.Idle }
+// CopyFrom makes m the same as other, once Schedule has run. No encounter waits between events.
+func (m *Moves) CopyFrom(other *Moves) { m.random, m.next = other.random, other.next }
 
-func (m *Moves) CopyFrom(from process.Process) {
-	other := from.(*Moves)
-	m.random, m.next, m.arrivals = other.random, other.next, reuse.Slice(m.arrivals, other.arrivals)
-}
-
-func (m *Moves) Stage() process.Stage { return process.AtRandom }
-
-func (m *Moves) Next() float64 {
-	rate, _ := m.w.Quantities.Constant(m.rule.Amount)
-	if rate *= float64(m.w.Agents.Living()); rate != m.next.Rate {
-		m.next.Follow(rate, m.w.Clock.Now(), &m.random)
+// Schedule follows a change in the walkers' number or rate.
+func (m *Moves) Schedule() {
+	if m.places != nil {
+		rate, _ := m.w.Quantities.Constant(m.w.Model.Moves().Amount)
+		m.next.Follow(rate*float64(m.w.Agents.Living()), m.w.Clock.Now(), &m.random)
+		m.meanWait = 1 / m.next.Rate
 	}
-	return m.next.Next
 }
 
-// Fire goes on for as long as the moves matter to nobody else.
-func (m *Moves) Fire(limits process.Limits) process.Turn {
+// Next returns the time of the next move.
+func (m *Moves) Next() float64 { return m.next.Next }
+
+// Rate returns the rate of all moves.
+func (m *Moves) Rate() float64 { return m.next.Rate }
+
+// Fire makes the next move, and those before a horizon for as long as they matter to nobody else.
+func (m *Moves) Fire(horizon float64) {
 	const mostAtOnce = 1024
-	w, meanWait, made := m.w, 1/m.next.Rate, 0
-	for quiet := true; quiet && made < mostAtOnce && (made == 0 || m.next.Next < limits.Horizon); made++ {
-		now, states := m.next.Next, w.Agents.States()
+	w, states, made := m.w, m.w.Agents.States(), 1
+	for ; ; made++ {
+		now := m.next.Next
 		w.Clock.MoveTo(now)
 		slot := int32(m.random.IntN(len(states)))
 		for states[slot] == model.Gone {
 			slot = int32(m.random.IntN(len(states)))
 		}
-		if from := m.places.Wander(slot, m.random.Uint64(), &m.random); from != space.NoPlace {
-			quiet = m.arrive(slot, from)
-		}
+		from := m.places.Wander(slot, m.random.Uint64(), &m.random)
+		// The wait is drawn first, so that it is ready by the time it decides a branch.
 		draw := m.random.Uint64()
 		wait, ok := rng.QuickExp(draw)
 		if !ok {
 			wait = m.random.FinishExp(draw)
 		}
-		if m.next.Next += float64(wait * meanWait); m.next.Next == now {
-			w.CountAct(m.rule.Label)
-			quiet = false
+		m.next.Next += float64(wait * m.meanWait)
+		quiet := from == space.NoPlace || m.arrive(slot, from)
+		if m.next.Next == now {
+			w.CountAct(w.Model.Moves().Label)
+			break
+		}
+		if !quiet || m.next.Next >= horizon || made == mostAtOnce {
+			break
 		}
 	}
 	w.CountIdle(made)
 	w.Clock.NoteActivity()
-	return process.Brief
 }
 
 // Wander moves a walker along one of the edges to open places, if there is any.
@@ -98,16 +103,13 @@ func (m *Moves) MoveTo(slot, place int32) { m.arrive(slot, m.places.MoveTo(slot,
 
 // arrive follows a move, and reports whether nothing else has come of it.
 func (m *Moves) arrive(slot, from int32) (quiet bool) {
-	quiet = !m.w.Agents.NoteMove(slot, from)
-	if state := m.w.Agents.State(slot); m.hasCompany(slot, state) && m.encounter(slot, state) {
+	state := m.w.Agents.State(slot)
+	if quiet = !m.w.Agents.CountMove(state); !quiet {
+		m.w.Agents.Moved.Send(population.Move{Slot: slot, From: from})
+	}
+	if m.hasCompany(slot, state) && m.encounter(slot, state) {
 		m.w.AfterChange.Send()
 		return false
 	}
 	return quiet
 }
-
-func (m *Moves) Pending(process.Effort, float64) bool {
-	return m.next.Rate > 0 && m.w.MayActOnNewContacts()
-}
-
-func (m *Moves) Foresee(p *process.Prospects) { p.AllowRules(model.ByProb, m.w.Quantities.IsOff) }

@@ -14,7 +14,7 @@ import (
 	"epish/internal/base/spell"
 )
 
-// Condition is an engine.Threshold or, with Test, an engine.Test.
+// Condition is an engine.Threshold or an engine.Test, whose States are all that it could read.
 type Condition struct {
 	Test   func(model.Host) (bool, error)
 	States []string
@@ -36,10 +36,7 @@ func (c *condition) watch(w *world.World) (err error) {
 	switch {
 	case c.Condition == nil:
 		return nil
-	case c.Test != nil:
-		w.Agents.WatchAll()
-		return nil
-	case !slices.Contains(comparisons, c.Op):
+	case c.Test == nil && !slices.Contains(comparisons, c.Op):
 		return spell.Unknown("comparison", c.Op, comparisons)
 	}
 	c.states, err = w.Model.StatesNamed(c.States)

@@ -1,6 +1,6 @@
 // Package rates runs the rules with a rate, each by the fastest method that is exact
-// for it: the direct kernel or a channel. Rates have no memory, so it can choose
-// again at any moment, as when a policy edits the graph.
+// for it: the direct kernel, a channel or the walkers' moves. Rates have no memory,
+// so it can choose again at any moment, as when a policy edits the graph.
 package rates
 
 import (
@@ -11,15 +11,18 @@ import (
 	"epish/engine/internal/process"
 	"epish/engine/internal/process/channels"
 	"epish/engine/internal/process/direct"
+	"epish/engine/internal/process/moves"
 	"epish/engine/internal/streams"
 	"epish/engine/internal/world"
 )
 
-// Rates is the process of all the rate rules, but for walkers who move at one rate.
+// Rates is the process of all the rate rules. It calls its methods directly, since
+// they take turns at every event.
 type Rates struct {
 	process.Base
 	w        *world.World
 	channels channels.Set
+	moves    moves.Moves
 	// stubs is nil unless the kernel can run contacts. It never changes.
 	stubs  *direct.Stubs
 	loaded []direct.Rule // a buffer
@@ -47,10 +50,11 @@ const (
 	kernelTakesNothing
 )
 
-// New returns the process. Wander moves a walker whose rate of moving is its own.
-func New(w *world.World, wander func(slot int32)) *Rates {
+// New returns the process.
+func New(w *world.World) *Rates {
 	r := &Rates{w: w}
-	r.channels.Connect(w, wander)
+	r.moves.Connect(w)
+	r.channels.Connect(w, r.moves.Wander)
 	r.channels.Regrouped.Listen(r.briefKernel)
 	w.Agents.Changed.Listen(r.stateChanged)
 	w.Params.Changed.Listen(func() { r.tuned = false })
@@ -73,6 +77,7 @@ func (r *Rates) Reset() error {
 func (r *Rates) Reseed() {
 	r.kernel.Reset(r.w.Agents, r.w.Streams.For(streams.Kernel))
 	r.channels.ForgetNextEvent()
+	r.moves.Reseed()
 	r.chooseAgain()
 }
 
@@ -81,10 +86,14 @@ func (r *Rates) CopyFrom(from process.Process) {
 	r.stubs, r.choice = other.stubs, other.choice
 	r.kernel.CopyFrom(&other.kernel, r.w.Agents)
 	r.channels.CopyFrom(&other.channels)
+	r.moves.CopyFrom(&other.moves)
 }
 
+// MoveWalker moves a walker to any other place, where it has an encounter.
+func (r *Rates) MoveWalker(slot, place int32) { r.moves.MoveTo(slot, place) }
+
 func (r *Rates) stateChanged(c population.Change) {
-	if r.made {
+	if r.moves.Changed(c.Slot, c.To); r.made {
 		r.kernel.Changed(c.Slot, c.From, c.To)
 		if r.channels.Len() > 0 {
 			r.channels.Changed(c.Slot, c.From, c.To)
@@ -105,20 +114,49 @@ func (r *Rates) Next() float64 {
 	if !r.made || !r.tuned {
 		r.chooseMethods()
 	}
+	r.channels.Schedule()
 	r.kernel.Schedule(r.w.Clock.Now())
-	return process.Earlier(r.kernel.Next(), r.channels.Next())
+	r.moves.Schedule()
+	return process.Earlier(r.kernel.Next(), process.Earlier(r.channels.Next(), r.moves.Next()))
 }
 
+// Fire lets the methods take turns until something else needs attention.
 func (r *Rates) Fire(limits process.Limits) process.Turn {
-	channel := r.channels.Drawn()
-	if channel <= r.kernel.Next() {
-		r.channels.Fire()
-		return process.Brief
+	const mostTurns = 64
+	w, watched, turns := r.w, r.w.Agents.WatchedChanges(), 0
+	for turns < mostTurns {
+		switch kernel, channel, move := r.kernel.Next(), r.channels.Next(), r.moves.Next(); {
+		case kernel < move && kernel < channel && kernel < limits.Horizon:
+			if r.runKernel(process.Earlier(limits.Horizon, process.Earlier(channel, move)), limits.Events) {
+				return process.Long
+			}
+		case move < channel && move < limits.Horizon:
+			r.moves.Fire(process.Earlier(limits.Horizon, process.Earlier(channel, kernel)))
+		case channel < limits.Horizon:
+			r.channels.Fire()
+		default:
+			w.CountIdle(turns)
+			return process.Brief
+		}
+		if w.NeedsSettling(watched) || w.Agents.Events() >= limits.Events || !r.made || !r.tuned {
+			break
+		}
+		w.Agents.MarkPeaks()
+		r.channels.Schedule()
+		if r.kernel.Schedule(w.Clock.Now()); r.kernel.Idle() && !r.channels.ChangeStates() || w.Clock.Err() != nil {
+			break
+		}
+		turns++
 	}
+	w.CountIdle(turns)
+	return process.Brief
+}
+
+// runKernel reports whether it may have taken long.
+func (r *Rates) runKernel(horizon float64, eventLimit int64) bool {
 	const mostAtOnce = 1 << 16
 	w, before := r.w, r.w.Agents.Events()
-	horizon := process.Earlier(limits.Horizon, channel)
-	switch pause, event := r.kernel.Run(direct.Limits{Horizon: horizon, Events: min(limits.Events-1, before+mostAtOnce)}); pause {
+	switch pause, event := r.kernel.Run(direct.Limits{Horizon: horizon, Events: min(eventLimit-1, before+mostAtOnce)}); pause {
 	case direct.Proposed:
 		w.Clock.MoveTo(r.kernel.Next())
 		w.Fire(w.Model.Rules[event.Rule], event.Slot, event.Source)
@@ -130,10 +168,7 @@ func (r *Rates) Fire(limits process.Limits) process.Turn {
 			w.Clock.MoveTo(w.Agents.LastChange())
 		}
 	}
-	if w.Agents.Events()-before > mostAtOnce/16 {
-		return process.Long
-	}
-	return process.Brief
+	return w.Agents.Events()-before > mostAtOnce/16
 }
 
 func (r *Rates) Pending(effort process.Effort, _ float64) bool {
@@ -151,10 +186,11 @@ func (r *Rates) Pending(effort process.Effort, _ float64) bool {
 }
 
 func (r *Rates) movesMayMatter() bool {
-	return r.w.Model.Moves() != nil && r.channels.Rate() > 0 && r.w.MayActOnNewContacts()
+	return r.w.Contacts.Walkable != nil && r.moves.Rate()+r.channels.Rate() > 0 && r.w.MayActOnNewContacts()
 }
 
 func (r *Rates) Foresee(p *process.Prospects) {
+	p.AllowRules(model.ByProb, r.w.Quantities.IsOff) // the walkers' encounters
 	p.AllowRules(model.ByRate, func(rule *model.Rule) (stalled bool) {
 		if r.w.Quantities.IsOff(rule) {
 			return true

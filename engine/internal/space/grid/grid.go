@@ -167,6 +167,8 @@ func (g *Grid) MoveTo(slot int32, c Cell) error {
 	g.vacate(slot)
 	g.News.Leaving.Send(slot)
 	g.occupy(slot, cell)
-	g.Agents.NoteMove(slot, from)
+	if g.Agents.CountMove(g.Agents.State(slot)) {
+		g.Agents.Moved.Send(population.Move{Slot: slot, From: from})
+	}
 	return nil
 }

@@ -10,9 +10,9 @@ import (
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/space"
-	"epish/engine/internal/space/places/rooms"
 	"epish/engine/internal/storage/csr"
 	"epish/engine/internal/storage/reuse"
+	"epish/engine/internal/storage/rooms"
 	"epish/internal/base/memory"
 	"epish/internal/base/rng"
 )
@@ -56,7 +56,7 @@ func (p *Places) Layout() (layout space.Layout, err error) {
 
 func (p *Places) Reset() error {
 	clear(p.closed)
-	p.Agents.WatchAll()
+	p.Agents.AnnounceAll()
 	p.rooms.Reset(p.roads.Nodes, len(p.Model.States), p.walkers)
 	for slot := range int32(p.walkers) {
 		place := p.Streams.Placement.IntN(p.roads.Nodes)
@@ -97,12 +97,11 @@ func (p *Places) stateChanged(c population.Change) {
 	}
 }
 
-func (p *Places) Mixing() space.Mixing                   { return space.WithinPlaces }
-func (p *Places) PlaceOf(slot int32) int32               { return p.rooms.Place(slot) }
-func (p *Places) BeforeBirth(slot, place int32)          { p.rooms.Book(slot, place) }
-func (p *Places) At(place int32, state uint8) []int32    { return p.rooms.At(place, state) }
-func (p *Places) Beside(slot int32, state uint8) []int32 { return p.rooms.Beside(slot, state) }
-func (p *Places) In(slot int32, row *space.Row)          { p.Out(slot, row) }
+func (p *Places) Mixing() space.Mixing          { return space.WithinPlaces }
+func (p *Places) PlaceOf(slot int32) int32      { return p.rooms.Place(slot) }
+func (p *Places) BeforeBirth(slot, place int32) { p.rooms.Book(slot, place) }
+func (p *Places) Occupancy() rooms.Occupancy    { return p.rooms.Occupancy() }
+func (p *Places) In(slot int32, row *space.Row) { p.Out(slot, row) }
 
 func (p *Places) Out(slot int32, row *space.Row) {
 	*row = space.Row{Ends: slices.DeleteFunc(p.Occupants(p.PlaceOf(slot), model.Anyone), func(other int32) bool { return other == slot })}
@@ -112,7 +111,7 @@ func (p *Places) Out(slot int32, row *space.Row) {
 func (p *Places) Occupants(place int32, f model.Filter) (slots []int32) {
 	for state := range uint8(len(p.Model.States)) {
 		if f.Covers(state) {
-			slots = append(slots, p.At(place, state)...)
+			slots = append(slots, p.Occupancy().At(place, state)...)
 		}
 	}
 	return slots
@@ -122,20 +121,14 @@ func (p *Places) CountAround(slot int32, f model.Filter) int {
 	if f == model.Anyone {
 		return p.rooms.Size(p.PlaceOf(slot))
 	}
-	return len(p.Beside(slot, uint8(f)))
+	return len(p.Occupancy().Beside(slot, uint8(f)))
 }
 
 func (p *Places) DrawSource(r *model.Rule, slot int32, random rng.Source) int32 {
-	count := 0
-	for _, state := range r.By {
-		count += len(p.Beside(slot, state))
-	}
-	if r.IsSource[r.From] {
-		count--
-	}
+	count := p.Occupancy().Sources(slot, r.By, r.IsSource[r.From])
 	i, source, last := random.IntN(count), int32(population.NoSlot), int32(population.NoSlot)
 	for _, state := range r.By {
-		if sources := p.Beside(slot, state); len(sources) > 0 {
+		if sources := p.Occupancy().Beside(slot, state); len(sources) > 0 {
 			if i >= 0 && i < len(sources) {
 				source = sources[i]
 			}

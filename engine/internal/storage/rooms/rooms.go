@@ -66,14 +66,31 @@ func (r *Rooms) newRoom() int32 {
 // Place returns where a walker is, or last was.
 func (r *Rooms) Place(slot int32) int32 { return r.spots[slot].place }
 
+// Occupancy reads the lists of some Rooms, and cannot change them.
+type Occupancy struct{ r *Rooms }
+
+// Occupancy returns the reader, which follows all later changes.
+func (r *Rooms) Occupancy() Occupancy { return Occupancy{r} }
+
 // At lists the walkers of one state at a place, until the next change.
-func (r *Rooms) At(place int32, state uint8) []int32 {
-	return r.lists[r.roomAt[place]*r.states+int32(state)]
+func (o Occupancy) At(place int32, state uint8) []int32 {
+	return o.r.lists[o.r.roomAt[place]*o.r.states+int32(state)]
 }
 
 // Beside lists the walkers of one state at a walker's place, itself included.
-func (r *Rooms) Beside(slot int32, state uint8) []int32 {
-	return r.lists[r.spots[slot].room*r.states+int32(state)]
+func (o Occupancy) Beside(slot int32, state uint8) []int32 {
+	return o.r.lists[o.r.spots[slot].room*o.r.states+int32(state)]
+}
+
+// Sources counts the walkers of some states at a walker's place, less itself if it is one of them.
+func (o Occupancy) Sources(slot int32, states []uint8, isOne bool) (n int) {
+	for _, state := range states {
+		n += len(o.Beside(slot, state))
+	}
+	if isOne {
+		n--
+	}
+	return n
 }
 
 // Size returns the number of walkers at a place.
@@ -146,7 +163,8 @@ func (r *Rooms) Change(slot int32, from, to uint8) {
 
 func (r *Rooms) unlist(s spot, state uint8) {
 	list := &r.lists[s.room*r.states+int32(state)]
-	last := (*list)[len(*list)-1]
-	(*list)[s.index], r.spots[last].index = last, s.index
-	*list = (*list)[:len(*list)-1]
+	members, n := *list, len(*list)-1
+	*list = (*list)[:n]
+	last := members[n]
+	members[s.index], r.spots[last].index = last, s.index
 }
