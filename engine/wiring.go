@@ -102,7 +102,7 @@ func (s *Sim) assemble(from *setup) {
 	sc := from.scenario
 	w := world.New(s, from.model, func(base space.Base) space.Space { return open(from.space, base, last) },
 		world.Options{Live: sc.live, KeepsSources: sc.recording.Events})
-	s.setup, s.parts = from, parts{world: w, holds: holds.New(w), recorder: recorder.New(w, sc.recording)}
+	s.setup, s.parts = from, parts{world: w, holds: holds.New(w), recorder: recorder.New(w, sc.recording), processes: make([]process.Process, 0, 4)}
 	s.addProcesses()
 
 	s.guard = endless.Guard{World: w, TMax: sc.TMax, MaxEvents: sc.MaxEvents, AnyStart: sc.InitEach != nil}

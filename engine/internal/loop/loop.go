@@ -59,7 +59,7 @@ type state struct {
 
 // New returns a loop that settles first, and then those of the processes that need to.
 func New(config Config, first process.Settler, processes []process.Process) *Loop {
-	l := &Loop{Config: config, all: processes, settlers: []process.Settler{first}}
+	l := &Loop{Config: config, all: processes, settlers: append(make([]process.Settler, 0, len(processes)+1), first)}
 	for _, p := range processes {
 		if settler, ok := p.(process.Settler); ok {
 			l.settlers = append(l.settlers, settler)

@@ -18,6 +18,9 @@ const (
 // StateSet is indexed by state, Gone included.
 type StateSet [256]bool
 
+// Index numbers Gone and the states from 0, for lists that are shorter than a StateSet.
+func Index(state uint8) uint8 { return state + 1 }
+
 // Filter is one state, or Anyone.
 type Filter int
 

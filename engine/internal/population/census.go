@@ -18,11 +18,11 @@ type census struct {
 	// small outbreak costs nothing in proportion to the population.
 	touched []int32
 
+	tallies []Tally // by model.Index
+
 	events     int64
 	lastChange float64
-	states     int
-	risen      uint64 // states, modulo 64, entered since markPeaks
-	tally      [256]Tally
+	risen      uint64 // tallies, modulo 64, entered since markPeaks
 }
 
 // Tally is the history of one state's count.
@@ -66,13 +66,12 @@ func (c *census) reset(agents, states int) {
 	default:
 		clear(c.state)
 	}
-	c.state, c.states = c.state[:agents], states
+	c.state, c.tallies = c.state[:agents], append(c.tallies[:0], make([]Tally, states+1)...)
 	if room := agents/512 + 1; room != cap(c.touched) {
 		c.touched = make([]int32, room)
 	}
 	c.touched = c.touched[:0]
-	clear(c.tally[:states])
-	c.tally[0].Count, c.tally[model.Gone] = agents, Tally{}
+	c.tally(0).Count = agents
 	c.events, c.lastChange, c.risen = 0, 0, 0
 }
 
@@ -89,40 +88,33 @@ func (c *census) set(slot int32, state uint8) {
 
 // begin starts the history from the present counts.
 func (c *census) begin() {
-	for i := range c.states {
-		n := c.tally[i].Count
-		c.tally[i] = Tally{Count: n, Peak: n, Initial: n, Entered: int64(n)}
+	for i, y := range c.tallies {
+		c.tallies[i] = Tally{Count: y.Count, Peak: y.Count, Initial: y.Count, Entered: int64(y.Count)}
 	}
 }
 
-func (c *census) count(slot int32, from, to uint8, t float64) {
-	c.set(slot, to)
-	c.tally[from].leave(t)
-	c.tally[to].enter(t)
-	c.events++
-	c.lastChange = t
-}
+func (c *census) tally(state uint8) *Tally { return &c.tallies[model.Index(state)] }
 
 // markPeaks notes the counts that have reached a new height.
 func (c *census) markPeaks(t float64) {
 	for ; c.risen != 0; c.risen &= c.risen - 1 {
-		for state := bits.TrailingZeros64(c.risen); state < c.states; state += 64 {
-			c.tally[state].markPeak(t)
+		for i := bits.TrailingZeros64(c.risen); i < len(c.tallies); i += 64 {
+			c.tallies[i].markPeak(t)
 		}
 	}
 }
 
 // RestartIntegrals makes the integrals run from t, which no change has passed.
 func (c *census) RestartIntegrals(t float64) {
-	for i := range c.states {
-		c.tally[i].area = -float64(c.tally[i].Count) * t
+	for i := range c.tallies {
+		c.tallies[i].area = -float64(c.tallies[i].Count) * t
 	}
 }
 
 // addSlot returns a new, empty slot.
 func (c *census) addSlot() int32 {
 	c.state = append(c.state, model.Gone)
-	c.tally[model.Gone].Count++
+	c.tally(model.Gone).Count++
 	return int32(len(c.state) - 1)
 }
 
@@ -131,9 +123,7 @@ func (c *census) copyFrom(other *census) {
 		c.touched = make([]int32, cap(other.touched))
 	}
 	c.state, c.touched = reuse.Slice(c.state, other.state), append(c.touched[:0], other.touched...)
-	c.events, c.lastChange, c.states, c.risen = other.events, other.lastChange, other.states, other.risen
-	copy(c.tally[:], other.tally[:other.states])
-	c.tally[model.Gone] = other.tally[model.Gone]
+	c.tallies, c.events, c.lastChange, c.risen = reuse.Slice(c.tallies, other.tallies), other.events, other.lastChange, other.risen
 }
 
 // State returns the state in a slot, which is model.Gone if it is empty.
@@ -152,17 +142,17 @@ func (c *census) Events() int64 { return c.events }
 func (c *census) LastChange() float64 { return c.lastChange }
 
 // Tally returns the history of a state's count.
-func (c *census) Tally(state uint8) Tally { return c.tally[state] }
+func (c *census) Tally(state uint8) Tally { return *c.tally(state) }
 
 // Count returns the number of agents in a state.
-func (c *census) Count(state uint8) int { return c.tally[state].Count }
+func (c *census) Count(state uint8) int { return c.tally(state).Count }
 
 // Living returns the number of agents.
-func (c *census) Living() int { return len(c.state) - c.tally[model.Gone].Count }
+func (c *census) Living() int { return len(c.state) - c.tally(model.Gone).Count }
 
 // Members returns the slots in a state, in ascending order, reusing buffer.
 func (c *census) Members(state uint8, buffer []int32) []int32 {
-	count := c.tally[state].Count
+	count := c.tally(state).Count
 	members := buffer[:0]
 	if cap(members) <= count {
 		members = memory.Make[int32](count + count/4 + 1)[:0]

@@ -22,8 +22,8 @@ type Init struct {
 // Place gives an agent another state to start in.
 func (p *Population) Place(slot int32, state uint8) {
 	from := p.state[slot]
-	p.tally[from].Count--
-	p.tally[state].Count++
+	p.tally(from).Count--
+	p.tally(state).Count++
 	p.set(slot, state)
 	p.Placed.Send(Change{slot, from, state, model.Nobody})
 }

@@ -38,7 +38,7 @@ func (p *Population) Infections() int64 {
 		return -1
 	}
 	count := p.infections
-	for state, y := range p.tally[:p.states] {
+	for state, y := range p.tallies[1:] {
 		count += p.model.Infections.Among(state, y.Entered, int64(y.Initial))
 	}
 	return count

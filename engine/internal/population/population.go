@@ -119,8 +119,11 @@ func (p *Population) WarnAfter(time float64) { p.quietUntil = time }
 func (p *Population) Change(slot int32, to uint8, source model.Agent) {
 	now, from := p.clock.Now(), p.state[slot]
 	p.ReadyToChange(now)
-	p.count(slot, from, to, now)
-	p.risen |= 1 << (to % 64) // peaks wait for MarkPeaks, since several changes may belong to one instant
+	p.set(slot, to)
+	p.tally(from).leave(now)
+	p.tally(to).enter(now)
+	p.events, p.lastChange = p.events+1, now
+	p.risen |= 1 << (model.Index(to) % 64) // peaks wait for MarkPeaks, since several changes may belong to one instant
 	p.noteExit(from, now)
 	p.infections += p.model.Infections.Correction(from, to)
 	if p.watched[from] || p.watched[to] {
@@ -144,8 +147,12 @@ func (p *Population) warn(now float64) bool {
 // ChangeUnannounced is the fast Change, for one that has no listener and
 // that has its instant to itself. ReadyToChange must come first.
 func (p *Population) ChangeUnannounced(slot int32, from, to uint8, now float64) {
-	p.count(slot, from, to, now)
-	p.tally[to].markPeak(now)
+	p.set(slot, to)
+	p.tally(from).leave(now)
+	entered := p.tally(to)
+	entered.enter(now)
+	entered.markPeak(now)
+	p.events, p.lastChange = p.events+1, now
 }
 
 // CountMove counts a move of an agent in a state, and reports whether Moved must be sent.

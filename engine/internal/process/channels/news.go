@@ -20,10 +20,10 @@ func (s *Set) Changed(slot int32, from, to uint8) {
 			}
 		}
 	}
-	for _, c := range s.listeners[from] {
+	for _, c := range s.listeners[model.Index(from)] {
 		c.stateChanged(slot, from, to)
 	}
-	for _, c := range s.listeners[to] {
+	for _, c := range s.listeners[model.Index(to)] {
 		if !c.concerns(from) {
 			c.stateChanged(slot, from, to)
 		}

@@ -26,7 +26,7 @@ type Set struct {
 	wander func(slot int32)
 
 	active, byRule []*channel // the second keeps them for their memory
-	// listeners holds, by state, the channels that its changes concern.
+	// listeners holds, by model.Index, the channels that its changes concern.
 	listeners [][]*channel
 	concerns  model.StateSet
 	outdated  []int32      // channels whose totals must be found again
@@ -45,8 +45,12 @@ type Set struct {
 }
 
 // Connect readies an empty set.
-func (s *Set) Connect(w *world.World, wander func(slot int32)) {
-	s.w, s.wander = w, wander
+func (s *Set) Connect(w *world.World, wander func(slot int32)) { s.w, s.wander = w, wander }
+
+// listen waits for the first channel, which most replicates never have.
+func (s *Set) listen() {
+	w := s.w
+	s.byRule, s.listeners = make([]*channel, len(w.Model.Rules)), make([][]*channel, len(w.Model.States)+1)
 	w.Agents.Moved.Listen(s.moved)
 	w.Agents.Attrs.Changed.Listen(s.attrChanged)
 	w.Contacts.PlaceAttrs.Changed.Listen(s.placeAttrChanged)
@@ -64,7 +68,7 @@ func (s *Set) ForgetNextEvent() { s.next = process.Idle }
 // Add adds a rule's channel. GroupAgents must follow.
 func (s *Set) Add(r *model.Rule) {
 	if s.byRule == nil {
-		s.byRule, s.listeners = make([]*channel, len(s.w.Model.Rules)), make([][]*channel, len(s.concerns))
+		s.listen()
 	}
 	if s.byRule[r.ID] == nil {
 		s.byRule[r.ID] = &channel{set: s, w: s.w, rule: r, byKey: map[string]int32{}, byPlace: map[int32][]int32{}}
@@ -79,8 +83,8 @@ func (s *Set) Len() int { return len(s.active) }
 // GroupAgents builds the channels from the agents' states.
 func (s *Set) GroupAgents() {
 	s.totals.Reset()
-	s.totals.Reserve(len(s.active))
 	for _, c := range s.active {
+		s.totals.Reserve(len(s.active))
 		c.groupAgents()
 	}
 	s.afterGrouping()
@@ -103,13 +107,13 @@ func (s *Set) afterGrouping() {
 
 func (s *Set) findListeners() {
 	find := func(state uint8) {
-		listeners := s.listeners[state][:0]
+		listeners := s.listeners[model.Index(state)][:0]
 		for _, c := range s.active {
 			if c.concerns(state) {
 				listeners = append(listeners, c)
 			}
 		}
-		s.listeners[state], s.concerns[state] = listeners, len(listeners) > 0
+		s.listeners[model.Index(state)], s.concerns[state] = listeners, len(listeners) > 0
 	}
 	if s.listeners != nil {
 		for state := range uint8(len(s.w.Model.States)) {

@@ -14,9 +14,13 @@ const batchSize, shortBatch = 128, 16
 // as long as no list outgrows its room. Dropping the rest of it at any moment
 // is exact, since the process has no memory.
 type batch struct {
-	candidates  [batchSize]candidate
+	*draws      // nil until the lists are first used
 	used, drawn uint
 	void        bool
+}
+
+type draws struct {
+	candidates [batchSize]candidate
 	// edgeDraws picks each candidate's edge in a weighted graph.
 	edgeDraws [batchSize]uint64
 }

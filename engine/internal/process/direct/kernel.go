@@ -47,7 +47,7 @@ type Kernel struct {
 
 	stubs  *Stubs
 	random rng.Source
-	rules  []Rule // replaced, never changed, as are the choices in states
+	rules  []Rule // replaced, never changed, as are the states
 
 	states  []state
 	spans   [256]span // by state
@@ -73,8 +73,9 @@ const Window = 1024
 
 // span is a state's part of Kernel.lists.
 type span struct {
-	first, lists int32
-	source       bool
+	first  uint16
+	lists  uint8
+	source bool
 }
 
 type state struct {
@@ -126,6 +127,9 @@ func (k *Kernel) Load(rules []Rule, stubs *Stubs, states int) bool {
 }
 
 func (k *Kernel) loadLists() {
+	if k.draws == nil {
+		k.draws = new(draws)
+	}
 	for i := range k.lists {
 		k.lists[i].members = k.lists[i].members[:0]
 	}
@@ -144,10 +148,10 @@ func (k *Kernel) loadLists() {
 
 func (k *Kernel) layOut(rules []Rule, stubs *Stubs, states int) {
 	k.stubs, k.rules, k.spans, k.forward = stubs, nil, [256]span{}, false
-	k.states = append(k.states[:0], make([]state, states)...)
+	k.states = make([]state, states)
 	for _, r := range rules {
 		if r.Contact {
-			k.spans[r.Source] = span{lists: int32(len(stubs.caps)), source: true}
+			k.spans[r.Source] = span{lists: uint8(len(stubs.caps)), source: true}
 		} else {
 			k.spans[r.From].lists = max(k.spans[r.From].lists, 1)
 		}
@@ -155,7 +159,7 @@ func (k *Kernel) layOut(rules []Rule, stubs *Stubs, states int) {
 	spare := k.lists[:cap(k.lists)]
 	k.lists = k.lists[:0]
 	for s := range states {
-		k.spans[s].first = int32(len(k.lists))
+		k.spans[s].first = uint16(len(k.lists))
 		for range k.spans[s].lists {
 			l := list{id: uint32(len(k.lists)), state: uint8(s)}
 			if len(k.lists) < len(spare) {
@@ -196,6 +200,7 @@ func (k *Kernel) refitAll() {
 }
 
 func (k *Kernel) setChoices(rules []Rule) {
+	k.states = make([]state, len(k.states))
 	for i := range k.states {
 		k.states[i] = state{choices: []choice{{}}}
 	}
@@ -228,7 +233,7 @@ func (k *Kernel) bound(l *list) float64 {
 	if !span.source {
 		return s.exits.rate
 	}
-	return s.exits.rate + s.mostRate*k.stubs.caps[int32(l.id)-span.first]
+	return s.exits.rate + s.mostRate*k.stubs.caps[l.id-uint32(span.first)]
 }
 
 // With fewer than 2^31 agents, totals fit in 62 bits.

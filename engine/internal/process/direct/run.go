@@ -35,9 +35,9 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 	if k.frontier.on {
 		return k.runFrontier(limits)
 	}
-	states := k.agents.States()
+	states, candidates := k.agents.States(), &k.candidates
 	for {
-		next := &k.candidates[k.used%batchSize]
+		next := &candidates[k.used%batchSize]
 		now := next.time
 		if k.next = now; now >= limits.Horizon {
 			return Reached, Proposal{}
