@@ -29,6 +29,22 @@ linters:
               desc: the engine knows no SQL
             - pkg: epish/luabind
               desc: the engine knows no Lua
+        the-loop-knows-only-the-interface:
+          files: ["**/engine/internal/loop/*.go", "!$test"]
+          list-mode: strict
+          allow: [$gostd, epish/engine/internal/process$, epish/engine/internal/clock, epish/internal/base]
+        spaces-know-no-process:
+          files: ["**/engine/internal/space/**", "!$test"]
+          deny:
+            - pkg: epish/engine/internal/process
+              desc: a space says what has happened through space.News
+            - pkg: epish/engine/internal/world
+              desc: a space is given all that it needs in space.Base
+        only-the-wiring-knows-each-space:
+          files: ["**/engine/internal/**", "!**/engine/internal/space/**", "!**/parttest/**", "!$test"]
+          deny:
+            - pkg: epish/engine/internal/space/
+              desc: use the interfaces of package space
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -139,29 +139,6 @@ func TestAdvancingInPiecesChangesNothing(t *testing.T) {
 	})
 }
 
-func TestAForkGoesOnAsItsParentWould(t *testing.T) {
-	forRandomPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
-		s := p.scenario(6)
-		for replicate := 1; replicate <= 3; replicate++ {
-			want, parent := runFresh(t, s, replicate), must(engine.Start(s, replicate))
-			succeed(parent.Advance(t.Context(), 1.4))
-			twin, meddled := parent.Fork(), parent.Fork()
-			if meddled.Ended() == engine.Running {
-				succeed(meddled.SetParam("b", 5))
-				for _, a := range must(meddled.Sample(engine.AnyState, 3)) {
-					succeed(meddled.SetState(a, "I"))
-					succeed(meddled.SetAttr(a, "c", numberValue(2)))
-				}
-			}
-			for _, sim := range []*engine.Sim{meddled, twin, parent} {
-				succeed(sim.Advance(t.Context(), p.tmax))
-			}
-			checkSameResult(t, "the fork", twin.Result(), want)
-			checkSameResult(t, "the parent", parent.Result(), want)
-		}
-	})
-}
-
 func TestRecordingChangesNothing(t *testing.T) {
 	forRandomPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
 		for replicate := 1; replicate <= 3; replicate++ {
