@@ -82,7 +82,7 @@ func actionOf(action func(*Sim, Event) error) model.Action {
 	if action == nil {
 		return nil
 	}
-	return func(host model.Host, e Event) error { return action(host.(*Sim), e) }
+	return func(host model.Host, e *Event) error { return action(host.(*Sim), *e) }
 }
 
 func amountOf(q Quantity) *model.Amount {

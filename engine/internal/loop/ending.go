@@ -45,13 +45,6 @@ func (l *Loop) checkLimits() {
 	}
 }
 
-func (l *Loop) mustGoOn(limit float64) bool {
-	if l.ShowsEnd != nil && l.ShowsEnd() {
-		return l.anyPending(process.Surely, limit)
-	}
-	return l.anyPending(process.Roughly, limit)
-}
-
 func (l *Loop) anyPending(effort process.Effort, limit float64) bool {
 	for _, p := range l.all {
 		if p.Pending(effort, limit) {

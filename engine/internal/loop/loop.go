@@ -136,7 +136,11 @@ func (l *Loop) takeTurns(ctx context.Context, limit float64, single bool) error 
 		if clock.Err() != nil {
 			break
 		}
-		if !l.mustGoOn(limit) {
+		effort := process.Roughly
+		if l.ShowsEnd != nil && l.ShowsEnd() {
+			effort = process.Surely
+		}
+		if !l.anyPending(effort, limit) {
 			l.end(Absorbed)
 			break
 		}

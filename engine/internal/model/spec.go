@@ -47,7 +47,7 @@ type Attr struct {
 type Host interface{ Replicate() int }
 
 // Action is what a rule or a hook runs.
-type Action func(Host, Event) error
+type Action func(Host, *Event) error
 
 // Agent identifies an agent.
 type Agent int

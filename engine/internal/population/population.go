@@ -144,15 +144,18 @@ func (p *Population) warn(now float64) bool {
 	return now <= p.quietUntil
 }
 
-// ChangeUnannounced is the fast Change, for one that has no listener and
-// that has its instant to itself. ReadyToChange must come first.
-func (p *Population) ChangeUnannounced(slot int32, from, to uint8, now float64) {
-	p.set(slot, to)
-	p.tally(from).leave(now)
-	entered := p.tally(to)
+// SetUnannounced and then CountUnannounced are the fast Change, for one that has no listener
+// and has its instant to itself. ReadyToChange must come first. They are two so as to be inlined.
+func (p *Population) SetUnannounced(slot int32, to uint8) { p.set(slot, to) }
+
+// CountUnannounced follows SetUnannounced.
+func (c *census) CountUnannounced(from, to uint8, now float64) {
+	c.tallies[from+1].leave(now)
+	entered := &c.tallies[to+1]
 	entered.enter(now)
 	entered.markPeak(now)
-	p.events, p.lastChange = p.events+1, now
+	c.events++
+	c.lastChange = now
 }
 
 // CountMove counts a move of an agent in a state, and reports whether Moved must be sent.

@@ -51,10 +51,13 @@ func New(w *world.World, options Options) *Recorder {
 	r := &Recorder{w: w, options: options}
 	w.Agents.AboutToChange.Listen(r.catchUp)
 	if options.Events {
-		w.Agents.Changed.Listen(func(c population.Change) { r.logEvent(w.Event(c.Slot, c.From, c.To, c.Source)) })
+		w.Agents.Changed.Listen(r.logEvent)
 	}
 	if options.Moves {
-		w.Agents.Moved.Listen(func(m population.Move) { r.logEvent(r.whereabouts(m.Slot)) })
+		w.Agents.Moved.Listen(func(m population.Move) {
+			state := w.Agents.State(m.Slot)
+			r.logEvent(population.Change{Slot: m.Slot, From: state, To: state, Source: model.Nobody})
+		})
 	}
 	return r
 }
@@ -77,7 +80,8 @@ func (r *Recorder) Begin() {
 	}
 	for slot, state := range w.Agents.States() {
 		if state != 0 || w.Contacts.Layout.Places != nil {
-			r.starts = memory.Append(r.starts, r.whereabouts(int32(slot)))
+			r.starts = memory.Append(r.starts, model.Event{})
+			w.Describe(&r.starts[len(r.starts)-1], int32(slot), state, state, model.Nobody)
 		}
 	}
 }
@@ -88,11 +92,6 @@ func (r *Recorder) CopyFrom(other *Recorder) {
 	counts := reuse.Slice(r.series.counts, other.series.counts)
 	r.burnIn, r.series, r.series.counts = other.burnIn, other.series, counts
 	r.log, r.starts, r.measures = reuse.Slice(nil, other.log), reuse.Slice(nil, other.starts), reuse.Slice(nil, other.measures)
-}
-
-func (r *Recorder) whereabouts(slot int32) model.Event {
-	state := r.w.Agents.State(slot)
-	return r.w.Event(slot, state, state, model.Nobody)
 }
 
 func (r *Recorder) awaitNextTime() { r.w.Agents.WarnAfter(min(r.burnIn, r.series.nextTime())) }
@@ -110,12 +109,13 @@ func (r *Recorder) catchUp() {
 	r.awaitNextTime()
 }
 
-func (r *Recorder) logEvent(e model.Event) {
+func (r *Recorder) logEvent(c population.Change) {
 	if len(r.log) == mostRows {
 		r.w.Clock.Fail("", fmt.Errorf("the log of events has reached %d; record less, or end the run sooner", mostRows))
 		return
 	}
-	r.log = append(r.log, e)
+	r.log = append(r.log, model.Event{})
+	r.w.Describe(&r.log[len(r.log)-1], c.Slot, c.From, c.To, c.Source)
 	r.w.CheckMemoryAfter(1)
 }
 

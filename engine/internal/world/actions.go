@@ -16,7 +16,10 @@ type call struct {
 func (w *World) queueHooks(c population.Change) {
 	for i := range w.Model.Hooks {
 		if h := &w.Model.Hooks[i]; h.From[c.From] && h.To[c.To] {
-			w.calls = append(w.calls, call{event: w.Event(c.Slot, c.From, c.To, c.Source), hook: i})
+			w.calls = append(w.calls, call{})
+			queued := &w.calls[len(w.calls)-1]
+			queued.hook = i
+			w.Describe(&queued.event, c.Slot, c.From, c.To, c.Source)
 		}
 	}
 }
@@ -34,7 +37,11 @@ func (w *World) Settle() {
 			w.run(&w.calls[i])
 			w.Agents.MarkPeaks()
 		}
-		w.calls = w.calls[:copy(w.calls, w.calls[calls:])]
+		if later := w.calls[calls:]; len(later) == 0 {
+			w.calls = w.calls[:0]
+		} else {
+			w.calls = w.calls[:copy(w.calls, later)]
+		}
 		w.ActionRan.Send()
 	}
 }
@@ -59,7 +66,7 @@ func (w *World) run(c *call) {
 		action, label, stream = h.Action, h.Label, w.Streams.OfHook(c.hook)
 	}
 	outer := w.Streams.Enter(stream)
-	err := action(w.Host, c.event)
+	err := action(w.Host, &c.event)
 	w.Streams.Leave(outer)
 	if err != nil {
 		w.Clock.Fail(label, err)

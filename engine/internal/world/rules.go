@@ -80,7 +80,8 @@ func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
 		by = w.Agents.AgentIn(source)
 	}
 	if r.Action != nil {
-		w.calls = append(w.calls, call{rule: r})
+		w.calls = append(w.calls, call{})
+		w.calls[action].rule = r
 	}
 	switch r.From {
 	case model.Gone:
@@ -96,7 +97,7 @@ func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
 		}
 	}
 	if r.Action != nil {
-		w.calls[action].event = w.Event(slot, r.From, to, by)
+		w.Describe(&w.calls[action].event, slot, r.From, to, by)
 	}
 }
 

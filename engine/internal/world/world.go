@@ -109,16 +109,8 @@ func (w *World) LargeGraph() *csr.Data {
 // because it is live or a callback is running.
 func (w *World) MayBeReadAgain() bool { return w.options.Live || w.Streams.InCallback() }
 
-// Event describes a change that is made now.
-func (w *World) Event(slot int32, from, to uint8, source model.Agent) model.Event {
-	return model.Event{
-		Time: w.Clock.Now(), Agent: w.Agents.AgentIn(slot), Source: source, From: stateNumber(from), To: stateNumber(to), Place: w.Contacts.PlaceOf(slot),
-	}
-}
-
-func stateNumber(state uint8) int16 {
-	if state == model.Gone {
-		return -1
-	}
-	return int16(state)
+// Describe sets e to a change that is made now. Filling it in place spares a slow copy.
+func (w *World) Describe(e *model.Event, slot int32, from, to uint8, source model.Agent) {
+	e.Time, e.Agent, e.Source, e.Place = w.Clock.Now(), w.Agents.AgentIn(slot), source, w.Contacts.PlaceOf(slot)
+	e.From, e.To = int16(model.Index(from))-1, int16(model.Index(to))-1
 }

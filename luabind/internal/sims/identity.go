@@ -15,12 +15,23 @@ import (
 // That of a dead agent is kept only while Lua holds it, so that memory follows
 // the living.
 type agentObjects struct {
+	// first holds those of low numbers for good, which spares most callbacks the map.
+	first   []*lua.LUserData
 	living  map[engine.Agent]*lua.LUserData
 	dead    map[engine.Agent]weak.Pointer[lua.LUserData]
 	sweepAt int
 }
 
 func (o *agentObjects) object(r *Replicate, id engine.Agent) *lua.LUserData {
+	if id < 1<<14 {
+		if short := int(id) + 1 - len(o.first); short > 0 {
+			o.first = append(o.first, make([]*lua.LUserData, short)...)
+		}
+		if o.first[id] == nil {
+			o.first[id] = Agent.New(&agent{owner: r, id: id})
+		}
+		return o.first[id]
+	}
 	if object := o.living[id]; object != nil {
 		return object
 	}

@@ -94,7 +94,9 @@ func TestADeadAgentKeepsItsObjectWhileItIsHeld(t *testing.T) {
 	luatest.Prints(t, `local sim = epi.start { model = epi.model { states = { "S" } }, space = epi.graph.complete { n = 1 } }
 		local first = sim:agent(1)
 		first:remove()
+		for _ = 1, 20000 do sim:add_agent():remove() end
+		local late = sim:agent(20001)
 		for _ = 1, 10000 do sim:add_agent():remove() end
 		collectgarbage()
-		print(rawequal(first, sim:agent(1)), first.alive, first)`, "true\tfalse\tagent 1 (dead)")
+		print(rawequal(first, sim:agent(1)), rawequal(late, sim:agent(20001)), first.alive, first)`, "true\ttrue\tfalse\tagent 1 (dead)")
 }

@@ -203,7 +203,7 @@ func (f *frontier) pickExit(point float64) (picked *stage, index int) {
 
 // runFrontier is Run for the frontier.
 func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
-	f, states := &k.frontier, k.agents.States()
+	f, agents, states := &k.frontier, k.agents, k.agents.States()
 	contact, meanContact := &f.contact, 1/f.contact.Rate
 	edgeRate, exitRate := f.edgeRate(), f.exitRate
 	for now := k.next; now < limits.Horizon; k.next = now {
@@ -211,11 +211,12 @@ func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
 			left, index := f.pickExit(point - edgeRate)
 			exits, slot := &k.states[left.state].exits, left.members[index]
 			if rule := exits.pick(exits.rate, &k.random); rule != nil {
-				if k.mustPropose(rule, limits.Events) || !k.agents.ReadyToChange(now) {
+				if k.mustPropose(rule, limits.Events) || !agents.ReadyToChange(now) {
 					return k.propose(rule, index, edge{-1, slot})
 				}
 				left.drop(index)
-				k.agents.ChangeUnannounced(slot, rule.From, rule.To, now)
+				agents.SetUnannounced(slot, rule.To)
+				agents.CountUnannounced(rule.From, rule.To, now)
 				if rule.To == contact.Source || f.stageOf[rule.To] > 0 || len(left.members) == 0 {
 					k.addToStage(slot, rule.To)
 					edgeRate = f.edgeRate()
@@ -230,11 +231,12 @@ func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
 				if f.misses++; f.misses*edgesPerMiss > len(f.edges)+8 {
 					f.sweep(states)
 				}
-			} else if k.mustPropose(contact, limits.Events) || !k.agents.ReadyToChange(now) {
+			} else if k.mustPropose(contact, limits.Events) || !agents.ReadyToChange(now) {
 				return k.propose(contact, index, e)
 			} else {
 				f.dropEdge(index)
-				k.agents.ChangeUnannounced(e.target, contact.From, contact.To, now)
+				agents.SetUnannounced(e.target, contact.To)
+				agents.CountUnannounced(contact.From, contact.To, now)
 				k.addToStage(e.target, contact.To)
 				exitRate = f.exitRate
 			}

@@ -35,7 +35,7 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 	if k.frontier.on {
 		return k.runFrontier(limits)
 	}
-	states, candidates := k.agents.States(), &k.candidates
+	agents, states, candidates := k.agents, k.agents.States(), &k.candidates
 	for {
 		next := &candidates[k.used%batchSize]
 		now := next.time
@@ -80,11 +80,12 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 		}
 
 		from, to := rule.From, rule.To
-		if k.mustPropose(rule, limits.Events) || !k.agents.ReadyToChange(now) {
+		if k.mustPropose(rule, limits.Events) || !agents.ReadyToChange(now) {
 			k.picked.slot, k.picked.index = slot, int32(next.index)
 			return Proposed, Proposal{rule.ID, slot, source}
 		}
-		k.agents.ChangeUnannounced(slot, from, to, now)
+		agents.SetUnannounced(slot, to)
+		agents.CountUnannounced(from, to, now)
 		if source < 0 {
 			k.removeAt(l, int32(next.index))
 		} else if k.isListed(from) {

@@ -46,11 +46,9 @@ func (m *Moves) CopyFrom(other *Moves) { m.random, m.next = other.random, other.
 
 // Schedule follows a change in the walkers' number or rate.
 func (m *Moves) Schedule() {
-	if m.places != nil {
-		rate, _ := m.w.Quantities.Constant(m.w.Model.Moves().Amount)
-		m.next.Follow(rate*float64(m.w.Agents.Living()), m.w.Clock.Now(), &m.random)
-		m.meanWait = 1 / m.next.Rate
-	}
+	rate, _ := m.w.Quantities.Constant(m.w.Model.Moves().Amount)
+	m.next.Follow(rate*float64(m.w.Agents.Living()), m.w.Clock.Now(), &m.random)
+	m.meanWait = 1 / m.next.Rate
 }
 
 // Next returns the time of the next move.

@@ -116,7 +116,9 @@ func (r *Rates) Next() float64 {
 	}
 	r.channels.Schedule()
 	r.kernel.Schedule(r.w.Clock.Now())
-	r.moves.Schedule()
+	if r.w.Contacts.Walkable != nil {
+		r.moves.Schedule()
+	}
 	return process.Earlier(r.kernel.Next(), process.Earlier(r.channels.Next(), r.moves.Next()))
 }
 
