@@ -151,7 +151,7 @@ func (s *Set) Schedule() {
 }
 
 func (s *Set) update() {
-	for i := 0; i < len(s.outdated); i++ {
+	for i := 0; i < len(s.outdated); i++ { //nolint:intrange // a function in Go may clear the set meanwhile
 		c := s.active[s.outdated[i]]
 		total := c.total()
 		if total > 1e300 {
