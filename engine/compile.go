@@ -17,7 +17,6 @@ type checkedScenario struct {
 	Scenario
 	live      bool // from Start, so the caller may change anything
 	recording recorder.Options
-	policies  []policies.Spec
 	stop      *policies.Condition
 }
 
@@ -37,10 +36,15 @@ func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
 	checked := &checkedScenario{Scenario: *sc, live: live, stop: conditionOf(sc.Stop), recording: recorder.Options{
 		NoSeries: sc.Record.NoSeries, Events: sc.Record.Events || sc.Record.Moves, Moves: sc.Record.Moves, Every: sc.Record.Every, TMax: sc.TMax, BurnIn: sc.BurnIn,
 	}}
-	for _, p := range sc.Policies {
-		checked.policies = append(checked.policies, p.spec())
-	}
 	return checked, nil
+}
+
+func (sc *checkedScenario) policySpecs(yield func(policies.Spec) bool) {
+	for _, p := range sc.Policies {
+		if !yield(p.spec()) {
+			return
+		}
+	}
 }
 
 // Check reports the first fault in a model, of those that show without a space.
@@ -71,7 +75,7 @@ func (m *Model) compile(space Space, infections Infections) (*model.Model, error
 	for _, a := range m.Attrs {
 		attr := model.Attr{Name: a.Name, Draw: a.Dist.dist.Draw}
 		if a.Of != nil {
-			attr.Of = func(host model.Host, agent Agent) (Value, error) { return a.Of(host.(*Sim), agent) }
+			attr.Of = func(sim model.Sim, agent Agent) (Value, error) { return a.Of(sim.(*Sim), agent) }
 		}
 		spec.Attrs = append(spec.Attrs, attr)
 	}
@@ -82,7 +86,7 @@ func actionOf(action func(*Sim, Event) error) model.Action {
 	if action == nil {
 		return nil
 	}
-	return func(host model.Host, e *Event) error { return action(host.(*Sim), *e) }
+	return func(sim model.Sim, e *Event) error { return action(sim.(*Sim), *e) }
 }
 
 func amountOf(q Quantity) *model.Amount {
@@ -96,7 +100,7 @@ func amountOf(q Quantity) *model.Amount {
 	case Dist:
 		return &model.Amount{Dist: &q.dist}
 	case Func:
-		call := func(host model.Host) (float64, error) { return q((*View)(host.(*Sim).world.Quantities.Reader())) }
+		call := func(sim model.Sim) (float64, error) { return q((*View)(sim.(*Sim).world.Quantities.Reader())) }
 		return &model.Amount{Func: call, Empty: q == nil}
 	}
 	return &model.Amount{Empty: true}
@@ -105,23 +109,25 @@ func amountOf(q Quantity) *model.Amount {
 func (p Policy) spec() policies.Spec {
 	spec := policies.Spec{At: p.At, Every: p.Every, Until: p.Until, When: conditionOf(p.When), Repeats: p.Repeats, Enters: p.Enters, Where: p.Where}
 	if action := p.Action; action != nil {
-		spec.Action = func(host model.Host) error { return action(host.(*Sim)) }
+		spec.Action = func(sim model.Sim) error { return action(sim.(*Sim)) }
 	}
 	return spec
 }
 
 func conditionOf(c Condition) *policies.Condition {
-	if c == nil {
+	switch c := c.(type) {
+	case nil:
 		return nil
-	}
-	if t, ok := c.(Threshold); ok {
-		return &policies.Condition{States: t.States, Op: t.Op, Value: t.Value, Share: t.Share}
-	}
-	test, _ := c.(Test)
-	return &policies.Condition{States: []string{AnyState}, Test: func(host model.Host) (bool, error) {
-		if test == nil {
-			return false, nil
+	case Threshold:
+		return &policies.Condition{States: c.States, Op: c.Op, Value: c.Value, Share: c.Share}
+	case *Threshold:
+		if c != nil {
+			return conditionOf(*c)
 		}
-		return test(host.(*Sim))
-	}}
+	case Test:
+		if c != nil {
+			return &policies.Condition{States: []string{AnyState}, Test: func(sim model.Sim) (bool, error) { return c(sim.(*Sim)) }}
+		}
+	}
+	return &policies.Condition{Op: "<"} // which never holds
 }

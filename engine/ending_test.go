@@ -82,3 +82,40 @@ func TestChancesOutOfOneStateExcludeOneAnother(t *testing.T) {
 	}
 	stattest.Proportion(t, "those in I", result.Outcomes[1].Final, agents, 0.5)
 }
+
+// A function is called in the middle of a turn, which must then end.
+func TestAFunctionsStopAndScheduleActAtOnce(t *testing.T) {
+	run := func(first func(*engine.Sim) error) *engine.Result {
+		called := false
+		rate := engine.Func(func(v *engine.View) (float64, error) {
+			if called {
+				return 1, nil
+			}
+			called = true
+			return 1, first(v.Sim())
+		})
+		return runFresh(t, outbreak(everyone(10_000), 0, engine.Rule{From: "I", To: "R", Rate: rate, MaxRate: engine.Number(1)}), 1)
+	}
+	if result := run(func(sim *engine.Sim) error { sim.Stop(); return nil }); result.Events != 1 {
+		t.Errorf("it stopped after %d events, want 1", result.Events)
+	}
+	result := run(func(sim *engine.Sim) error {
+		at := sim.Time() + 0.01
+		return sim.Schedule(engine.Policy{At: at, Action: func(sim *engine.Sim) error { return sim.Record("lateness", sim.Time()-at) }})
+	})
+	if late := result.Measures[0].Value; math.Abs(late) > 1e-9 {
+		t.Errorf("the policy ran %g late", late)
+	}
+}
+
+func TestAStopGivenAsAPointerHoldsAndANilOneIsRefused(t *testing.T) {
+	s := outbreak(everyone(1000), 0, spreads(0.01), endsIn("S"))
+	s.Stop = &engine.Threshold{States: []string{"I"}, Op: ">=", Value: 50}
+	if result := runFresh(t, s, 1); result.EndedBy != engine.Stopped || result.Outcomes[1].Final != 50 {
+		t.Errorf("it ended by %q with %+v", result.EndedBy, result.Outcomes[1])
+	}
+	s.Stop = engine.Test(nil)
+	if err := newRunner(t, s).Check(); err == nil || !strings.Contains(err.Error(), "can never hold") {
+		t.Errorf("got the error %v", err)
+	}
+}

@@ -3,16 +3,14 @@ package engine_test
 import (
 	"context"
 	"fmt"
-	"hash/maphash"
-	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
 	"golang.org/x/sync/errgroup"
 
 	"epish/engine"
+	"epish/engine/graph"
 )
 
 // forkPlans tests the random plans of every kind of space, and those whose policies contend.
@@ -21,12 +19,28 @@ func forkPlans(t *testing.T, test func(*testing.T, *plan)) {
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("owners/", seed), func(t *testing.T) { test(t, inventContest(seed)) })
 	}
+	// These reach what the random ones seldom do: the kernel's frontier, and walkers who have most places to themselves.
+	for name, space := range map[string]engine.Space{
+		"forward": engine.Network{Graph: must(graph.ErdosRenyi(60, 0.06, seeded()))},
+		"sparse":  engine.Places{Graph: must(graph.Ring(45, 4)), Agents: 10, MoveRate: engine.Number(9)},
+	} {
+		for seed := range uint64(4) {
+			t.Run(fmt.Sprint(name, "/", seed), func(t *testing.T) {
+				test(t, &plan{
+					states: []string{"S", "I", "R"}, params: map[string]float64{"b": 1, "c": 1}, tmax: 6, seed: seed,
+					space: space, init: []engine.Init{{State: "I", Count: 4}},
+					rules: []planRule{{Rule: atRate("S", "I", 1.5, "I")}, {Rule: atRate("I", "R", 0.5)}},
+				})
+			})
+		}
+	}
 }
 
 // meddle changes all that it can. What a space refuses is left out.
 func meddle(sim *engine.Sim, r *rand.Rand) {
 	sim.Reseed(r.Uint64())
 	succeed(sim.SetParam("b", 1+r.Float64()))
+	must(sim.Hold(engine.Hold{Scale: map[string]float64{"b": 0.5}}))
 	_ = sim.SetLayer("home", false)
 	_ = sim.SetOpen(0, false)
 	_ = sim.SetPlaceAttr(0, "c", numberValue(r.Float64()))
@@ -38,15 +52,30 @@ func meddle(sim *engine.Sim, r *rand.Rand) {
 		_, _ = sim.Hold(engine.Hold{Isolate: agents[1:2]})
 		_, _ = sim.RemoveEdge(agents[2], agents[3], "")
 		succeed(sim.RemoveAgent(agents[3]))
+		succeed(sim.SetAttr(agents[2], "note", engine.Value{Kind: engine.TextKind, Text: fmt.Sprint(r.IntN(3))}))
 	}
 	must(sim.AddAgent("S"))
+}
+
+// scenarioWithNotes lets meddle give agents a text.
+func (p *plan) scenarioWithNotes(seed uint64) *engine.Scenario {
+	s := p.scenario(seed)
+	s.Model.Attrs = append(slices.Clip(s.Model.Attrs), engine.Attr{Name: "note"})
+	return s
+}
+
+func notesOf(sim *engine.Sim) (notes []string) {
+	for _, a := range must(sim.Agents(engine.AnyState)) {
+		notes = append(notes, must(sim.Attr(a, "note")).Text)
+	}
+	return notes
 }
 
 func TestAForkGoesOnAsItsParentWouldAndSharesNothing(t *testing.T) {
 	forkPlans(t, func(t *testing.T, p *plan) {
 		r := rand.New(rand.NewPCG(p.seed, 5))
 		p.endEarly()
-		s := p.scenario(6)
+		s := p.scenarioWithNotes(6)
 		if p.seed%2 == 0 {
 			s.Record = engine.Record{} // the kernel then makes changes unannounced
 		}
@@ -58,6 +87,7 @@ func TestAForkGoesOnAsItsParentWouldAndSharesNothing(t *testing.T) {
 			before := fingerprint(parent)
 			parent.ForkInto(used)
 			for _, fork := range []*engine.Sim{parent.Fork(), used, used.Fork()} {
+				checkSharesNothing(t, fork, parent)
 				succeed(fork.Advance(t.Context(), p.tmax))
 				checkSameResult(t, "the fork", fork.Result(), want)
 			}
@@ -81,7 +111,7 @@ func TestAForkGoesOnAsItsParentWouldAndSharesNothing(t *testing.T) {
 
 func TestAForkOfAChangedReplicateKeepsTheChanges(t *testing.T) {
 	forkPlans(t, func(t *testing.T, p *plan) {
-		r, parent := rand.New(rand.NewPCG(p.seed, 6)), must(engine.Start(p.scenario(7), 1))
+		r, parent := rand.New(rand.NewPCG(p.seed, 6)), must(engine.Start(p.scenarioWithNotes(7), 1))
 		used := parent.Fork()
 		for range 2 {
 			succeed(parent.Advance(t.Context(), r.Float64()))
@@ -92,6 +122,10 @@ func TestAForkOfAChangedReplicateKeepsTheChanges(t *testing.T) {
 		before := fingerprint(kept)
 		parent.ForkInto(used)
 		forks := []*engine.Sim{parent.Fork(), used}
+		checkSharesNothing(t, used, parent)
+		if got, want := notesOf(used), notesOf(parent); !slices.Equal(got, want) {
+			t.Errorf("the fork has the notes %q, want %q", got, want)
+		}
 		// Run together, they show the race detector anything that they share.
 		var all errgroup.Group
 		for _, sim := range append(forks, parent) {
@@ -123,6 +157,7 @@ func TestForksOfLargeReplicatesGoOnAlike(t *testing.T) {
 			fork := parent.Fork()
 			succeed(fork.Advance(t.Context(), 1))
 			parent.ForkInto(fork)
+			checkSharesNothing(t, fork, parent)
 			for _, sim := range []*engine.Sim{fork, parent} {
 				succeed(sim.Advance(t.Context(), 1.5))
 			}
@@ -172,51 +207,4 @@ func BenchmarkFork(b *testing.B) {
 			}
 		})
 	}
-}
-
-// fingerprint hashes all the memory that a value reaches.
-func fingerprint(value any) uint64 { return hashOf(reflect.ValueOf(value), map[uintptr]bool{}) }
-
-// sharedCaches fill as they are read, under locks, with what any reader would find.
-var sharedCaches = []string{"*graph.Graph", "*csr.Data", "*lattice.Lattice"}
-
-var hashSeed = maphash.MakeSeed()
-
-func hashOf(v reflect.Value, seen map[uintptr]bool) (sum uint64) {
-	add := func(x uint64) { sum = maphash.Comparable(hashSeed, [2]uint64{sum, x}) }
-	switch v.Kind() {
-	case reflect.Pointer:
-		if add(uint64(v.Pointer())); !v.IsNil() && !seen[v.Pointer()] && !slices.Contains(sharedCaches, v.Type().String()) {
-			seen[v.Pointer()] = true
-			add(hashOf(v.Elem(), seen))
-		}
-	case reflect.Interface:
-		add(hashOf(v.Elem(), seen))
-	case reflect.Struct:
-		for i := range v.NumField() {
-			add(hashOf(v.Field(i), seen))
-		}
-	case reflect.Slice, reflect.Array:
-		for i := range v.Len() {
-			add(hashOf(v.Index(i), seen))
-		}
-	case reflect.Map: // in any order
-		for key, value := range v.Seq2() {
-			sum += maphash.Comparable(hashSeed, [2]uint64{hashOf(key, seen), hashOf(value, seen)})
-		}
-	case reflect.String:
-		add(maphash.String(hashSeed, v.String()))
-	case reflect.Bool:
-		add(maphash.Comparable(hashSeed, v.Bool()))
-	default:
-		switch {
-		case v.CanInt():
-			add(uint64(v.Int()))
-		case v.CanUint():
-			add(v.Uint())
-		case v.CanFloat():
-			add(math.Float64bits(v.Float()))
-		}
-	}
-	return sum
 }

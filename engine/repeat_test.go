@@ -1,7 +1,9 @@
 package engine_test
 
 import (
+	"fmt"
 	"math"
+	"math/rand/v2"
 	"reflect"
 	"slices"
 	"testing"
@@ -175,4 +177,26 @@ func TestAnEarlierEndCutsTheSameHistoryShort(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestEachReplicateCanHaveAnotherKindOfSpace(t *testing.T) {
+	var spaces []engine.Space
+	for _, kind := range spaceKinds {
+		spaces = append(spaces, inventPlan(kind, 1).space, inventPlan(kind, 1).space, inventPlan(kind, 2).space)
+	}
+	for i, space := range spaces {
+		if places, ok := space.(engine.Places); ok {
+			places.MoveRate = engine.Number(i)
+			spaces[i] = places
+		}
+	}
+	var next engine.Space
+	s := outbreak(engine.SpaceFunc(func(*rand.Rand) (engine.Space, error) { return next, nil }), 3, spreads(1), endsIn("S"))
+	s.Init, s.Record = []engine.Init{{State: "I", Count: 3}}, engine.Record{Moves: true}
+	used := newRunner(t, s)
+	for i, space := range spaces {
+		fixed := *s
+		next, fixed.Space = space, space
+		checkSameResult(t, fmt.Sprintf("in %T", space), runReplicate(t, used, i+1), runFresh(t, &fixed, i+1))
+	}
 }

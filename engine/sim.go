@@ -23,6 +23,7 @@ type Sim struct {
 	names
 	*setup
 	parts
+	rand *rand.Rand
 	// shownTime, unless nil, lets other goroutines follow the time.
 	shownTime *atomic.Uint64
 }
@@ -43,7 +44,16 @@ func (s *Sim) States() []string { return s.model.States }
 func (s *Sim) Space() Space { return s.space }
 
 // Rand draws from the stream of whichever callback is running.
-func (s *Sim) Rand() *rand.Rand { return s.world.Streams.Rand() }
+func (s *Sim) Rand() *rand.Rand {
+	if s.rand == nil {
+		s.rand = rand.New(runningStream{s})
+	}
+	return s.rand
+}
+
+type runningStream struct{ sim *Sim }
+
+func (r runningStream) Uint64() uint64 { return r.sim.world.Streams.Current().Uint64() }
 
 // Advance runs the replicate for a time, the events at its end included. An
 // Absorbed replicate can go on, in case it has been changed since.
@@ -63,7 +73,10 @@ func (s *Sim) Advance(ctx context.Context, dt float64) error {
 func (s *Sim) Step(ctx context.Context) error { return s.run(ctx, math.Inf(1), true) }
 
 // Stop ends the replicate once the running action and its hooks are done.
-func (s *Sim) Stop() { s.loop.Stop() }
+func (s *Sim) Stop() {
+	s.loop.Stop()
+	s.world.Interrupt()
+}
 
 // Ended says why the replicate has ended, or is Running.
 func (s *Sim) Ended() Ending { return Ending(s.loop.Ended()) }

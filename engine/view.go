@@ -26,7 +26,7 @@ func (v *View) Err() error { return v.reader().Err() }
 
 // Sim returns the replicate, for its names. Whatever a tabulated Func reads
 // through it goes unnoticed.
-func (v *View) Sim() *Sim { return v.reader().Host().(*Sim) }
+func (v *View) Sim() *Sim { return v.reader().Sim().(*Sim) }
 
 // Agent returns the agent.
 func (v *View) Agent() Agent { return Agent(v.reader().Read(values.Input{Kind: values.Agent})) }

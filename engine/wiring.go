@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"slices"
 
 	"epish/engine/graph"
 	"epish/engine/internal/endless"
@@ -31,7 +32,7 @@ import (
 func open(spec Space, base space.Base, last space.Space) space.Space {
 	switch spec := spec.(type) {
 	case Places:
-		return places.New(base, spec.Graph, spec.Agents, spec.Start)
+		return places.New(base, spec.Graph, spec.Agents, spec.Start, last)
 	case Grid:
 		return grid.New(base, grid.Spec(spec), last)
 	case Network:
@@ -68,7 +69,7 @@ func (s *Sim) addProcesses() {
 	}
 	// Whoever is given the Sim may schedule a policy.
 	if sc.live || sc.Policies != nil || sc.Stop != nil || sc.InitEach != nil || sc.Finish != nil || w.Model.HasCallbacks() {
-		s.policies = policies.New(w, sc.policies, sc.stop, s.holds.HoldBackARule)
+		s.policies = policies.New(w, sc.policySpecs, sc.stop, s.holds.HoldBackARule)
 		add(s.policies)
 	}
 }
@@ -101,7 +102,9 @@ func (s *Sim) assemble(from *setup) {
 	}
 	sc := from.scenario
 	w := world.New(s, from.model, func(base space.Base) space.Space { return open(from.space, base, last) },
-		world.Options{Live: sc.live, KeepsSources: sc.recording.Events})
+		world.Options{Live: sc.live, KeepsSources: sc.recording.Events, ProcessesGoBeyondRules: func() bool {
+			return slices.ContainsFunc(s.processes, process.Process.GoesBeyondRules)
+		}})
 	s.setup, s.parts = from, parts{world: w, holds: holds.New(w), recorder: recorder.New(w, sc.recording), processes: make([]process.Process, 0, 4)}
 	s.addProcesses()
 
@@ -111,7 +114,7 @@ func (s *Sim) assemble(from *setup) {
 		s.guard.Stop, config.StopHolds = s.policies, s.policies.StopHolds
 	}
 	if sc.live && w.Contacts.Walkable == nil { // walkers and booked policies would go on all the same
-		config.ShowsEnd = func() bool { return !s.policies.Booked() }
+		config.EndIsSeen = func() bool { return !s.policies.Booked() }
 	}
 	if sc.Finish != nil {
 		config.Finish = s.finish

@@ -57,7 +57,7 @@ func whyEndless(w *world.World) string {
 			return fmt.Sprintf("agents can return to state %q", states[r.From])
 		case r.IsClock() && r.Timing != model.ByDelay && lasting(r.From) && !r.ByContact():
 			return fmt.Sprintf("the clock on state %q never stops", states[r.From])
-		case slices.ContainsFunc(r.By, lasting) && w.Contacts.Layout.Restless:
+		case slices.ContainsFunc(r.By, lasting) && w.Contacts.Layout.ChangesForEver:
 			return fmt.Sprintf("agents in state %q may go on missing the ones that could change them", states[r.From])
 		}
 	}

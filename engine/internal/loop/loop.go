@@ -17,7 +17,7 @@ import (
 type Loop struct {
 	Config
 	all           []process.Process
-	random, timed []entry // the timed by stage
+	random, timed []entry // the timed by phase
 	settlers      []process.Settler
 	state
 }
@@ -31,10 +31,10 @@ type Config struct {
 	MaxEvents int64
 	// CheckProgress is called now and then, with the turns since it last was.
 	CheckProgress func(turns int, limit float64)
-	// The others may be nil. ShowsEnd reports whether a caller would see the clock
+	// The others may be nil. EndIsSeen reports whether a caller would see the clock
 	// run on through futile events, so that Pending must answer Surely.
-	StopHolds, ShowsEnd func() bool
-	Finish              func()
+	StopHolds, EndIsSeen func() bool
+	Finish               func()
 }
 
 // History is what the processes have done.
@@ -45,7 +45,7 @@ type History interface {
 
 type entry struct {
 	process.Process
-	stage process.Stage
+	phase process.Phase
 	next  float64
 }
 
@@ -64,13 +64,13 @@ func New(config Config, first process.Settler, processes []process.Process) *Loo
 		if settler, ok := p.(process.Settler); ok {
 			l.settlers = append(l.settlers, settler)
 		}
-		if e := (entry{Process: p, stage: p.Stage()}); e.stage == process.AtRandom {
+		if e := (entry{Process: p, phase: p.Phase()}); e.phase == process.AtRandom {
 			l.random = append(l.random, e)
 		} else {
 			l.timed = append(l.timed, e)
 		}
 	}
-	slices.SortStableFunc(l.timed, func(a, b entry) int { return cmp.Compare(a.stage, b.stage) })
+	slices.SortStableFunc(l.timed, func(a, b entry) int { return cmp.Compare(a.phase, b.phase) })
 	return l
 }
 
@@ -85,6 +85,9 @@ func (l *Loop) CopyFrom(other *Loop) { l.state = other.state }
 func (l *Loop) Run(ctx context.Context, until float64, single bool) error {
 	if l.ended == Absorbed {
 		l.ended = Running
+	}
+	if err := ctx.Err(); err != nil && l.ended == Running {
+		return err
 	}
 	l.Clock.NoteActivity()
 	limit := until
@@ -137,7 +140,7 @@ func (l *Loop) takeTurns(ctx context.Context, limit float64, single bool) error 
 			break
 		}
 		effort := process.Roughly
-		if l.ShowsEnd != nil && l.ShowsEnd() {
+		if l.EndIsSeen != nil && l.EndIsSeen() {
 			effort = process.Surely
 		}
 		if !l.anyPending(effort, limit) {
@@ -207,7 +210,7 @@ func (l *Loop) nextDue(limit float64) float64 {
 func (l *Loop) fireDue(limits process.Limits) (took process.Turn) {
 	fired := false
 	for i := range l.timed {
-		if e := &l.timed[i]; (!fired || e.stage <= process.Delays) && l.Clock.IsDue(e.next) {
+		if e := &l.timed[i]; (!fired || e.phase <= process.Delays) && l.Clock.IsDue(e.next) {
 			took, fired = max(took, e.Fire(limits)), true
 		}
 	}

@@ -34,18 +34,19 @@ type script struct {
 	process.Base
 	*history
 	name  string
-	stage process.Stage
+	phase process.Phase
 	times []float64
 }
 
 func (s *script) Reset() error                         { return nil }
-func (s *script) Stage() process.Stage                 { return s.stage }
+func (s *script) Phase() process.Phase                 { return s.phase }
+func (s *script) GoesBeyondRules() bool                { return true }
 func (s *script) Pending(process.Effort, float64) bool { return len(s.times) > 0 }
 func (s *script) Foresee(*process.Prospects)           {}
 func (s *script) Next() float64                        { return append(s.times, math.Inf(1))[0] }
 
 func (s *script) Fire(limits process.Limits) process.Turn {
-	if s.stage == process.AtRandom {
+	if s.phase == process.AtRandom {
 		if s.MoveTo(s.times[0]); s.Now() >= limits.Horizon {
 			panic("the turn is over before it has begun")
 		}
@@ -69,13 +70,13 @@ func run(t *testing.T, config loop.Config, scripts ...*script) string {
 	return fmt.Sprintf("%s %s at %g", strings.Join(h.notes, " "), l.Ended(), l.EndTime())
 }
 
-func TestAnInstantGoesByStageAndJudgesStepsWithDelays(t *testing.T) {
+func TestAnInstantGoesByPhaseAndJudgesStepsWithDelays(t *testing.T) {
 	tenth := 0.1
 	got := run(t, loop.Config{},
-		&script{name: "policy", stage: process.Policies, times: []float64{0.3, 0.3}},
-		&script{name: "contact", stage: process.Contacts, times: []float64{0.3}},
-		&script{name: "delay", stage: process.Delays, times: []float64{0.2, tenth + 0.2}},
-		&script{name: "step", stage: process.Steps, times: []float64{0.3}},
+		&script{name: "policy", phase: process.Policies, times: []float64{0.3, 0.3}},
+		&script{name: "contact", phase: process.ContactChanges, times: []float64{0.3}},
+		&script{name: "delay", phase: process.Delays, times: []float64{0.2, tenth + 0.2}},
+		&script{name: "step", phase: process.Steps, times: []float64{0.3}},
 		&script{name: "random", times: []float64{0.25, 0.5}})
 	const want = "delay0.2 | random0.25 | step0.3 delay0.3 | contact0.3 | policy0.3 | policy0.3 | random0.5 | absorbed at 0.5"
 	if got != want {
@@ -97,7 +98,7 @@ func TestLimitsEndAReplicateOnlyBetweenInstants(t *testing.T) {
 		"p1 | p1 | p2 | p3 | absorbed at 3": {TMax: 9},
 		" stop at 0":                        {StopHolds: func() bool { return true }},
 	} {
-		if got := run(t, config, &script{name: "p", stage: process.Policies, times: []float64{1, 1, 2, 3}}); got != want {
+		if got := run(t, config, &script{name: "p", phase: process.Policies, times: []float64{1, 1, 2, 3}}); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}

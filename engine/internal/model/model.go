@@ -31,9 +31,9 @@ type Model struct {
 
 	// The rules that act through a delay, by the state whose entry starts it.
 	Stays, Attempts [][]*Rule
-	// Chances holds the rules with Prob but no By, by state, and Trials the others.
-	Chances [][]*Rule
-	Trials  []*Rule
+	// Chances holds the rules with Prob but no By, by state, and ContactChances the others.
+	Chances        [][]*Rule
+	ContactChances []*Rule
 
 	Infections *Infections
 }

@@ -15,7 +15,7 @@ import (
 type Amount struct {
 	Number float64
 	Name   string
-	Func   func(Host) (float64, error)
+	Func   func(Sim) (float64, error)
 	Dist   *Dist
 	Empty  bool // as a name or a function
 }

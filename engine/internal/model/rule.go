@@ -174,7 +174,7 @@ func (m *Model) index(r *Rule) {
 	case r.Timing == ByDelay:
 		m.Stays[r.From] = append(m.Stays[r.From], r)
 	case r.Timing == ByProb && r.ByContact():
-		m.Trials = append(m.Trials, r)
+		m.ContactChances = append(m.ContactChances, r)
 	case r.Timing == ByProb:
 		m.Chances[r.From] = append(m.Chances[r.From], r)
 	}

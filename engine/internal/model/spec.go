@@ -40,14 +40,14 @@ type HookSpec struct {
 type Attr struct {
 	Name string
 	Draw func(*rand.Rand) float64
-	Of   func(Host, Agent) (Value, error)
+	Of   func(Sim, Agent) (Value, error)
 }
 
-// Host is the engine.Sim that callbacks are given. The parts only pass it on.
-type Host interface{ Replicate() int }
+// Sim is the engine.Sim that callbacks are given. The parts only pass it on.
+type Sim interface{ Rand() *rand.Rand }
 
 // Action is what a rule or a hook runs.
-type Action func(Host, *Event) error
+type Action func(Sim, *Event) error
 
 // Agent identifies an agent.
 type Agent int

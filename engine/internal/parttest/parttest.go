@@ -79,7 +79,8 @@ func living(w *world.World, read func(int32, *space.Row), slot int32) []int32 {
 }
 
 // CheckSpace holds a space to its interface, through births and deaths and a copy:
-// In is the reverse of Out, nobody is their own contact, and Near counts them.
+// In is the reverse of Out, nobody is their own contact, Near counts them, and
+// agents who mix within places have places, which they share with just their contacts.
 func CheckSpace[T space.Space](t *testing.T, spec model.Spec, open func(space.Base) T) {
 	t.Helper()
 	w, _ := World(spec, open)
@@ -99,6 +100,12 @@ func CheckSpace[T space.Space](t *testing.T, spec model.Spec, open func(space.Ba
 			in, near := living(w, w.Contacts.In, slot), w.Contacts.Near(slot, w.Agents.State(slot), model.Anyone, space.AllLayers)
 			if !slices.Equal(in, sources) || near != len(in) || slices.Contains(in, slot) {
 				t.Fatalf("round %d: slot %d is reached by %v, but In gives %v and Near %d", round, slot, sources, in, near)
+			}
+			if place := w.Contacts.PlaceOf(slot); w.Contacts.Mixing() == space.WithinPlaces {
+				others := slices.DeleteFunc(w.Agents.List(model.Anyone), func(other int32) bool { return other == slot || w.Contacts.PlaceOf(other) != place })
+				if place == space.NoPlace || w.Contacts.Layout.Places == nil || !slices.Equal(others, in) {
+					t.Fatalf("round %d: slot %d shares place %d of %v with %v, but meets %v", round, slot, place, w.Contacts.Layout.Places, others, in)
+				}
 			}
 			if got, want := Contacts(twin, slot), Contacts(w, slot); !slices.Equal(got, want) {
 				t.Fatalf("round %d: slot %d reaches %v in the copy, want %v", round, slot, got, want)

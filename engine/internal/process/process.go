@@ -19,7 +19,7 @@ type Process interface {
 	// CopyFrom makes it the same as another of its type, in a copy of that one's world.
 	CopyFrom(Process)
 
-	Stage() Stage
+	Phase() Phase
 	// Next returns the time of its next event, or +Inf. It is asked again after every Fire.
 	Next() float64
 	// Fire carries out that event. At a fixed time the clock has been moved to it. One
@@ -29,8 +29,11 @@ type Process interface {
 	// Pending reports whether it could yet change a state, or lead to a change. The
 	// replicate is absorbed when no process could. Limit is the time being run to.
 	Pending(effort Effort, limit float64) bool
-	// Foresee adds what it could do if the replicate went on.
+	// Foresee adds what it could do if the replicate went on, for the notes on results that were cut short.
 	Foresee(*Prospects)
+	// GoesBeyondRules reports whether it may change agents in ways that no rule of the model states.
+	// Otherwise the engine concludes from the rules alone what can never happen.
+	GoesBeyondRules() bool
 }
 
 // Settler is a Process with work to do between events, once those before it have done theirs.
@@ -39,16 +42,16 @@ type Settler interface{ Settle() }
 // Rewinder is a Process that must know when the clock is put back over events that changed nothing.
 type Rewinder interface{ Rewind() }
 
-// Stage is a process's place in the order of an instant.
-type Stage uint8
+// Phase is a process's place in the order of an instant.
+type Phase uint8
 
 // Steps and Delays are judged together, on the states from before either. Of the
-// later stages, each Fire sees what the one before it did.
+// later phases, each Fire sees what the one before it did.
 const (
-	AtRandom Stage = iota // never at the same time as another
+	AtRandom Phase = iota // never at the same time as another
 	Steps
 	Delays
-	Contacts
+	ContactChanges
 	Policies
 )
 
@@ -92,7 +95,7 @@ func (Base) Begin()           {}
 func (Base) Reseed()          {}
 func (Base) CopyFrom(Process) {}
 
-// Poisson is the next event of a Poisson process whose rate changes in steps.
+// Poisson is the next event of a Poisson process whose rate changes in steps. It starts as Idle.
 type Poisson struct{ Next, Rate float64 }
 
 // Idle is a Poisson that has drawn nothing.

@@ -40,7 +40,7 @@ func (p *Prospects) AllowAction(enters []uint8) {
 	for _, to := range enters {
 		for from := range uint8(len(p.model.States)) {
 			if p.occupied[from] {
-				p.allow(from, to)
+				p.Allow(from, to)
 			}
 		}
 	}
@@ -57,12 +57,13 @@ func (p *Prospects) AllowRules(timing model.Timing, stalled func(*model.Rule) bo
 		}
 		p.anything = r.Action != nil
 		for _, to := range r.Outcomes() {
-			p.allow(r.From, to)
+			p.Allow(r.From, to)
 		}
 	}
 }
 
-func (p *Prospects) allow(from, to uint8) {
+// Allow says that an agent could change from one state to another.
+func (p *Prospects) Allow(from, to uint8) {
 	if to != from {
 		p.grown = p.grown || !p.entries[to] || !p.exits[from]
 		p.occupied[to], p.entries[to], p.exits[from] = true, true, true

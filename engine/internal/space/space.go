@@ -60,8 +60,8 @@ type Layout struct {
 	Places     PlaceNames
 	PlaceAttrs []csr.Column
 	PlaceCount int
-	// Restless says that contacts can go on changing for ever, with no action.
-	Restless bool
+	// ChangesForEver says that contacts can go on changing for ever, with no action.
+	ChangesForEver bool
 }
 
 // PlaceNames names places.

@@ -3,8 +3,6 @@
 package streams
 
 import (
-	"math/rand/v2"
-
 	"epish/engine/internal/clock"
 	"epish/engine/internal/model"
 	"epish/engine/internal/storage/reuse"
@@ -18,7 +16,6 @@ type Streams struct {
 	Dynamics, Placement rng.Source
 
 	clock *clock.Clock
-	rand  *rand.Rand
 
 	root, attribution rng.Source
 	// callbacks holds a stream for each rule, attribute and hook.
@@ -100,7 +97,7 @@ func (s *Streams) Reseed(seed uint64, m *model.Model) {
 func (s *Streams) CopyFrom(other *Streams) {
 	own := *s
 	*s = *other
-	s.clock, s.rand, s.callbacks, s.opened = own.clock, own.rand, reuse.Slice(own.callbacks, other.callbacks), reuse.Map(own.opened, other.opened)
+	s.clock, s.callbacks, s.opened = own.clock, reuse.Slice(own.callbacks, other.callbacks), reuse.Map(own.opened, other.opened)
 }
 
 // For returns the start of a purpose's stream.
@@ -166,15 +163,4 @@ func (s *Streams) Current() *rng.Source {
 		*stream = s.root.Split(opening).Split(moment).Split(s.opened[moment])
 	}
 	return stream
-}
-
-// Uint64 draws from Current.
-func (s *Streams) Uint64() uint64 { return s.Current().Uint64() }
-
-// Rand always draws from Current.
-func (s *Streams) Rand() *rand.Rand {
-	if s.rand == nil {
-		s.rand = rand.New(s)
-	}
-	return s.rand
 }

@@ -122,8 +122,8 @@ func (r *Reader) refuse(err error) { r.err = cmp.Or(r.err, err) }
 // Err returns the fault of the first bad read.
 func (r *Reader) Err() error { return r.err }
 
-// Host returns the replicate.
-func (r *Reader) Host() model.Host { return r.from.in.Host }
+// Sim returns the replicate.
+func (r *Reader) Sim() model.Sim { return r.from.in.Sim }
 
 // State returns the name of the agent's state.
 func (r *Reader) State() string {

@@ -20,7 +20,7 @@ import (
 
 // Setting is the parts of a replicate that values are read from.
 type Setting struct {
-	Host     model.Host
+	Sim      model.Sim
 	Model    *model.Model
 	Clock    *clock.Clock
 	Streams  *streams.Streams

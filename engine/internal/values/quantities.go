@@ -170,7 +170,7 @@ func (qs *Quantities) call(q *model.Quantity, slot int32, t *table) float64 {
 		qs.reader.state = in.Agents.State(slot)
 	}
 	outer := in.Streams.Enter(in.Streams.OfRule(r))
-	x, err := q.Func(in.Host)
+	x, err := q.Func(in.Sim)
 	in.Streams.Leave(outer)
 	if err = cmp.Or(err, qs.reader.err); err == nil {
 		err = q.Check("the function's "+q.Key, x)

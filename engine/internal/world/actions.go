@@ -46,10 +46,16 @@ func (w *World) Settle() {
 	}
 }
 
+// Interrupt says that a callback has done something that the loop must see before the next event.
+func (w *World) Interrupt() { w.interruptions++ }
+
+// Interruptions counts those, with the changes that are watched.
+func (w *World) Interruptions() int { return w.interruptions + w.Agents.WatchedChanges() }
+
 // NeedsSettling reports whether the loop must have a turn before the next event. If not, a
-// process may mark the peaks and go on. It is given the WatchedChanges from before the first.
-func (w *World) NeedsSettling(watchedChanges int) bool {
-	return len(w.calls) > 0 || w.Agents.WatchedChanges() != watchedChanges || w.Clock.Err() != nil
+// process may mark the peaks and go on. It is given the Interruptions from before the first.
+func (w *World) NeedsSettling(interruptions int) bool {
+	return len(w.calls) > 0 || w.Interruptions() != interruptions || w.Clock.Err() != nil
 }
 
 func (w *World) run(c *call) {
@@ -66,7 +72,7 @@ func (w *World) run(c *call) {
 		action, label, stream = h.Action, h.Label, w.Streams.OfHook(c.hook)
 	}
 	outer := w.Streams.Enter(stream)
-	err := action(w.Host, &c.event)
+	err := action(w.Sim, &c.event)
 	w.Streams.Leave(outer)
 	if err != nil {
 		w.Clock.Fail(label, err)
@@ -74,11 +80,8 @@ func (w *World) run(c *call) {
 	w.CountAct(label)
 }
 
-// ExpectActions says that a policy has been added.
-func (w *World) ExpectActions() { w.hasPolicies = true }
+// HasActions reports whether a process, a hook or a rule's action could do what no rule says.
+func (w *World) HasActions() bool { return w.Model.HasActions() || w.options.ProcessesGoBeyondRules() }
 
-// HasActions reports whether a policy, a hook or a rule's action could change the replicate.
-func (w *World) HasActions() bool { return w.hasPolicies || w.Model.HasActions() }
-
-// OnlyRulesAct reports that there are none, and that the caller will change nothing either.
+// OnlyRulesAct reports that none could, and that the caller will change nothing either.
 func (w *World) OnlyRulesAct() bool { return !w.options.Live && !w.HasActions() }

@@ -62,9 +62,9 @@ func (w *World) giveAttr(i int, slot int32) {
 	var err error
 	outer := w.Streams.Enter(w.Streams.OfAttr(i))
 	if attr.Of != nil {
-		value, err = attr.Of(w.Host, agent)
+		value, err = attr.Of(w.Sim, agent)
 	} else {
-		value = model.Value{Kind: model.NumberKind, Number: attr.Draw(w.Streams.Rand())}
+		value = model.Value{Kind: model.NumberKind, Number: attr.Draw(w.Sim.Rand())}
 	}
 	w.Streams.Leave(outer)
 	if err == nil {

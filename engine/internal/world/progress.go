@@ -8,11 +8,10 @@ import (
 
 // progress is what shows that a replicate is getting nowhere, or growing without end.
 type progress struct {
-	hasPolicies bool
-	idle        int   // turns with no change of state
-	eventsSeen  int64 // when idle began
-	growth      memory.Growth
-	unchecked   int // items that may have been stored since growth was asked
+	idle       int   // turns with no change of state
+	eventsSeen int64 // when idle began
+	growth     memory.Growth
+	unchecked  int // items that may have been stored since growth was asked
 }
 
 // CountAct counts an event or an action, and ends a replicate whose clock no longer moves.

@@ -17,7 +17,7 @@ import (
 
 // World joins the parts of one replicate that are not processes.
 type World struct {
-	Host       model.Host
+	Sim        model.Sim
 	Model      *model.Model
 	Agents     *population.Population
 	Clock      clock.Clock
@@ -30,9 +30,10 @@ type World struct {
 	AfterChange notify.Plain
 	ActionRan   notify.Plain
 
-	options Options
-	batch   batch
-	calls   []call // the actions and hooks that have yet to run
+	options       Options
+	batch         batch
+	calls         []call // the actions and hooks that have yet to run
+	interruptions int
 	progress
 }
 
@@ -42,14 +43,16 @@ type Options struct {
 	Live bool
 	// KeepsSources is set if someone will read the sources of changes.
 	KeepsSources bool
+	// ProcessesGoBeyondRules reports whether any process does.
+	ProcessesGoBeyondRules func() bool
 }
 
 // New returns a world that awaits CopyFrom, or else Contacts.Check and Reset.
-func New(host model.Host, m *model.Model, open func(space.Base) space.Space, options Options) *World {
-	w := &World{Host: host, Model: m, options: options}
+func New(sim model.Sim, m *model.Model, open func(space.Base) space.Space, options Options) *World {
+	w := &World{Sim: sim, Model: m, options: options}
 	w.Agents, w.Streams = population.New(m, &w.Clock), streams.New(&w.Clock)
 	w.Contacts.Connect(space.Base{Model: m, Agents: w.Agents, Clock: &w.Clock, Streams: &w.Streams}, open)
-	w.Params = values.NewParams(values.Setting{Host: host, Model: m, Clock: &w.Clock, Streams: &w.Streams, Agents: w.Agents, Contacts: &w.Contacts})
+	w.Params = values.NewParams(values.Setting{Sim: sim, Model: m, Clock: &w.Clock, Streams: &w.Streams, Agents: w.Agents, Contacts: &w.Contacts})
 	w.Quantities.Connect(&w.Params)
 	if len(m.Hooks) > 0 {
 		w.Agents.Changed.Listen(w.queueHooks)
@@ -86,7 +89,7 @@ func (w *World) Begin() {
 // CopyFrom makes w the same as another world of its model and space.
 func (w *World) CopyFrom(other *World) {
 	w.Clock, w.progress = other.Clock, other.progress
-	w.batch.claims, w.calls = reuse.Slice(w.batch.claims, other.batch.claims), reuse.Slice(w.calls, other.calls)
+	w.batch.claims, w.calls = w.batch.claims[:0], reuse.Slice(w.calls, other.calls) // no claim outlasts its turn
 	w.Agents.CopyFrom(other.Agents)
 	w.Streams.CopyFrom(&other.Streams)
 	w.Contacts.CopyFrom(&other.Contacts)

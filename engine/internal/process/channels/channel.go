@@ -43,8 +43,8 @@ type method struct {
 	// A change to or from a state in shared outdates every group, one in crowd
 	// the groups at that place, and one in near regroups the agent's contacts.
 	shared, crowd, near model.StateSet
-	// exposed is set for a contact rule that follows edges.
-	exposed bool
+	// alongEdges is set for a contact rule that follows edges.
+	alongEdges bool
 
 	// pooled is set when all agents share a hazard. They are then listed only
 	// while they are too few to be found by trying slots at random.
@@ -101,14 +101,14 @@ func (c *channel) groupAgents() {
 	clear(c.byKey)
 	clear(c.byPlace)
 	c.chooseInputs()
-	c.exposed = r.ByContact() && !c.w.Contacts.InCrowds()
-	c.pooled, c.listed, c.pooledRate = len(c.own) == 0 && !c.exposed, false, math.NaN()
+	c.alongEdges = r.ByContact() && !c.w.Contacts.InCrowds()
+	c.pooled, c.listed, c.pooledRate = len(c.own) == 0 && !c.alongEdges, false, math.NaN()
 	c.outdateTotal()
 	if c.pooled {
 		return
 	}
 	c.reserve()
-	if c.exposed {
+	if c.alongEdges {
 		c.exposeAll()
 		return
 	}
@@ -120,7 +120,7 @@ func (c *channel) groupAgents() {
 
 func (c *channel) reserve() {
 	c.buckets.Reserve(c.w.Agents.Slots())
-	if c.exposed {
+	if c.alongEdges {
 		c.exposures = pages.Grow(c.exposures, c.w.Agents.Slots())
 	}
 }
@@ -168,7 +168,7 @@ func (c *channel) outdateTotal() {
 func (c *channel) regroup(slot int32) {
 	c.outdateTotal()
 	switch {
-	case c.exposed:
+	case c.alongEdges:
 		c.recountExposure(slot)
 		c.regroupByExposure(slot, buckets.None)
 	case !c.pooled:
@@ -239,5 +239,5 @@ func (c *channel) groupOf(familyID int32, class int) int32 {
 func (c *channel) followsPlace() bool {
 	return slices.ContainsFunc(c.own, func(in values.Input) bool {
 		return in.Kind == values.Place || in.Kind == values.PlaceAttr || in.Kind == values.Near
-	}) || c.exposed
+	}) || c.alongEdges
 }

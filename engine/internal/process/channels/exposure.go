@@ -102,7 +102,7 @@ func (c *channel) regroupContacts(slot int32, from, to uint8) {
 func (c *channel) fetchContacts(ends, edges []int32) {
 	sum := uint32(0)
 	for _, i := range edges {
-		if sum += uint32(c.buckets.Of(ends[i])); c.exposed {
+		if sum += uint32(c.buckets.Of(ends[i])); c.alongEdges {
 			sum += uint32(c.exposures[ends[i]].edges)
 		}
 	}

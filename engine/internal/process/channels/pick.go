@@ -28,7 +28,7 @@ func (c *channel) pick() (int32, bool) {
 		c.fetchAhead()
 	}
 	slot, id := c.buckets.Pick(&c.w.Streams.Dynamics)
-	return slot, !c.exposed || c.w.Streams.Dynamics.Float64()*classBound(c.groups[id].class) < c.exposures[slot].sum
+	return slot, !c.alongEdges || c.w.Streams.Dynamics.Float64()*classBound(c.groups[id].class) < c.exposures[slot].sum
 }
 
 // fetchAhead reads what the next picks are likely to need, and changes nothing.
@@ -36,7 +36,7 @@ func (c *channel) fetchAhead() {
 	var slots [buckets.Ahead]int32
 	sum := c.buckets.Foresee(&slots)
 	for _, slot := range slots {
-		if sum += uint32(c.w.Agents.State(slot)); c.exposed {
+		if sum += uint32(c.w.Agents.State(slot)); c.alongEdges {
 			sum += uint32(c.exposures[slot].edges)
 		}
 	}

@@ -76,11 +76,11 @@ func (c *channel) sum() (float64, bool) {
 	return c.buckets.Total(), true
 }
 
-// rate returns an agent's hazard or, where it is exposed, that for each contact.
+// rate returns an agent's hazard or, along edges, that for each contact.
 func (c *channel) rate(slot int32) float64 {
 	r := c.rule
 	sources := 1
-	if r.ByContact() && !c.exposed {
+	if r.ByContact() && !c.alongEdges {
 		sources = c.w.Contacts.SourcesAround(r, slot)
 	}
 	if sources == 0 {

@@ -132,7 +132,8 @@ func (d *Delays) CopyFrom(from process.Process) {
 	d.queue.CopyFrom(&other.queue)
 }
 
-func (d *Delays) Stage() process.Stage { return process.Delays }
+func (d *Delays) Phase() process.Phase  { return process.Delays }
+func (d *Delays) GoesBeyondRules() bool { return false }
 
 // Next drops the void entries that come first.
 func (d *Delays) Next() float64 {

@@ -72,9 +72,9 @@ func (m *Moves) meetAfterChanges() {
 // encounter tries every pair of a walker and another at its place, on the states as
 // they are, and then makes the changes. It reports whether anything came of that.
 func (m *Moves) encounter(slot int32, state uint8) bool {
-	w := m.w
+	w, interruptions := m.w, m.w.Interruptions()
 	m.caught = m.caught[:0]
-	for _, r := range w.Model.Trials {
+	for _, r := range w.Model.ContactChances {
 		if r.From == state {
 			m.tryCatching(r, slot)
 		}
@@ -83,9 +83,9 @@ func (m *Moves) encounter(slot int32, state uint8) bool {
 		}
 	}
 	if len(m.caught) == 0 {
-		return w.Clock.Err() != nil
+		return w.NeedsSettling(interruptions) // a function may have done something
 	}
-	if len(w.Model.Trials) > 1 { // of several changes to one walker, the first wins
+	if len(w.Model.ContactChances) > 1 { // of several changes to one walker, the first wins
 		for i := len(m.caught) - 1; i > 0; i-- {
 			j := w.Streams.Dynamics.IntN(i + 1)
 			m.caught[i], m.caught[j] = m.caught[j], m.caught[i]
@@ -123,7 +123,7 @@ func (m *Moves) tryCatching(r *model.Rule, slot int32) {
 	chance := w.Quantities.Value(r.Amount, slot)
 	for i := m.nextSuccess(chance, 0, sources); i < sources; i = m.nextSuccess(chance, i+1, sources) {
 		m.caught = append(m.caught, catch{r, slot, w.DrawSource(r, slot)})
-		if len(w.Model.Trials) == 1 && !r.MayStay {
+		if len(w.Model.ContactChances) == 1 && !r.MayStay {
 			return
 		}
 	}

@@ -30,8 +30,8 @@ func (m *Moves) Connect(w *world.World) {
 	if m.w, m.places = w, w.Contacts.Walkable; m.places == nil {
 		return
 	}
-	if m.occupancy = m.places.Occupancy(); w.Model.Step == 0 && w.Model.Trials != nil {
-		m.findPartners(w.Model.Trials)
+	if m.occupancy = m.places.Occupancy(); w.Model.Step == 0 && w.Model.ContactChances != nil {
+		m.findPartners(w.Model.ContactChances)
 		w.AfterChange.Listen(m.meetAfterChanges)
 	}
 }

@@ -17,7 +17,7 @@ import (
 // walkers starts some at each of two places.
 func walkers(rate float64, start []int, rules ...model.RuleSpec) (*world.World, *moves.Moves) {
 	w, _ := parttest.World(model.Spec{MoveRate: parttest.Number(rate), Rules: rules}, func(base space.Base) *places.Places {
-		return places.New(base, parttest.Must(graph.Complete(2)), len(start), start)
+		return places.New(base, parttest.Must(graph.Complete(2)), len(start), start, nil)
 	})
 	m := new(moves.Moves)
 	m.Connect(w)

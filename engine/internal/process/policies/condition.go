@@ -16,7 +16,7 @@ import (
 
 // Condition is an engine.Threshold or an engine.Test, whose States are all that it could read.
 type Condition struct {
-	Test   func(model.Host) (bool, error)
+	Test   func(model.Sim) (bool, error)
 	States []string
 	Op     string
 	Value  float64
@@ -49,7 +49,7 @@ func (c *condition) watch(w *world.World) (err error) {
 func (c *condition) holds(w *world.World, label string) bool {
 	if c.Test != nil {
 		outer, events := w.Streams.Enter(streams.Condition), w.Agents.Events()
-		holds, err := c.Test(w.Host)
+		holds, err := c.Test(w.Sim)
 		w.Streams.Leave(outer)
 		if err == nil && w.Agents.Events() != events {
 			err = errors.New("a condition changed a state; do that in an action")

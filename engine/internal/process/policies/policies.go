@@ -6,6 +6,7 @@ import (
 	"container/heap"
 	"errors"
 	"fmt"
+	"iter"
 	"math"
 	"slices"
 
@@ -26,7 +27,7 @@ type Spec struct {
 	At, Every, Until float64
 	When             *Condition
 	Repeats          bool
-	Action           func(model.Host) error
+	Action           func(model.Sim) error
 	Enters           []string
 	Where            string
 }
@@ -37,7 +38,7 @@ type Policies struct {
 	w *world.World
 	// heldBack reports whether a hold could be all that keeps a rule from acting.
 	heldBack func() bool
-	first    []Spec
+	first    iter.Seq[Spec]
 
 	agenda  agenda
 	waiting []*policy // for their conditions
@@ -84,10 +85,10 @@ func (s *Spec) label() string {
 }
 
 // New returns the process, with a scenario's policies and its stop, which may be nil.
-func New(w *world.World, first []Spec, stop *Condition, heldBack func() bool) *Policies {
+func New(w *world.World, first iter.Seq[Spec], stop *Condition, heldBack func() bool) *Policies {
 	ps := &Policies{w: w, first: first, heldBack: heldBack, state: state{stop: condition{Condition: stop}}}
 	askAgain := ps.askAgain
-	w.Agents.Changed.Listen(func(population.Change) { ps.askAgain() })
+	w.Agents.Changed.Listen(func(population.Change) { ps.conditionsAsked = false })
 	w.Agents.Attrs.Changed.Listen(func(attrs.Change) { ps.askAgain() })
 	w.Contacts.PlaceAttrs.Changed.Listen(func(attrs.Change) { ps.askAgain() })
 	w.Contacts.EdgeSwitched.Listen(func(space.Edge) { ps.askAgain() })
@@ -97,14 +98,18 @@ func New(w *world.World, first []Spec, stop *Condition, heldBack func() bool) *P
 	return ps
 }
 
-func (ps *Policies) askAgain() { ps.conditionsAsked = false }
+// askAgain follows whatever a callback has done, but for the changes of state, which Watch covers.
+func (ps *Policies) askAgain() {
+	ps.conditionsAsked = false
+	ps.w.Interrupt()
+}
 
 func (ps *Policies) Reset() error {
 	ps.agenda, ps.waiting, ps.running, ps.state = ps.agenda[:0], ps.waiting[:0], nil, state{stop: ps.stop}
 	if err := ps.stop.watch(ps.w); err != nil {
 		return fmt.Errorf("stop: %w", err)
 	}
-	for _, spec := range ps.first {
+	for spec := range ps.first {
 		if err := ps.add(spec, streams.Unopened); err != nil {
 			return err
 		}
@@ -170,7 +175,6 @@ func (ps *Policies) add(spec Spec, random rng.Source) error {
 		return fmt.Errorf("%s: %w", p.label(), err)
 	}
 	ps.added++
-	ps.w.ExpectActions()
 	// If a state is unknown, the action will say so when it uses it.
 	p.enters, err = ps.w.Model.StatesNamed(spec.Enters)
 	p.promises = spec.Enters != nil && err == nil
@@ -213,7 +217,8 @@ func (ps *Policies) Settle() {
 	ps.conditionsAsked, ps.stopAsked = true, false
 }
 
-func (ps *Policies) Stage() process.Stage { return process.Policies }
+func (ps *Policies) Phase() process.Phase  { return process.Policies }
+func (ps *Policies) GoesBeyondRules() bool { return ps.added > 0 }
 
 func (ps *Policies) Next() float64 {
 	if len(ps.agenda) == 0 {
@@ -231,7 +236,7 @@ func (ps *Policies) Fire(process.Limits) process.Turn {
 	p.eventsBefore, ps.running = w.Agents.Events(), p
 	w.Streams.Swap(streams.Policy, &p.random)
 	outer := w.Streams.Enter(streams.Policy)
-	err := p.Action(w.Host)
+	err := p.Action(w.Sim)
 	w.Streams.Leave(outer)
 	w.Streams.Swap(streams.Policy, &p.random)
 	ps.running = nil

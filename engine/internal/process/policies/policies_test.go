@@ -2,6 +2,7 @@ package policies_test
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -18,8 +19,8 @@ func TestPoliciesRunByTimeThenOrderAndOnEachTurnOfACondition(t *testing.T) {
 	w := parttest.OnGraph(model.Spec{}, parttest.Must(graph.Ring(4, 2)))
 	var ran []string
 	var ps *policies.Policies
-	note := func(name string, then func()) func(model.Host) error {
-		return func(model.Host) error {
+	note := func(name string, then func()) func(model.Sim) error {
+		return func(model.Sim) error {
 			ran = append(ran, fmt.Sprint(name, w.Clock.Now()))
 			then()
 			return nil
@@ -27,12 +28,12 @@ func TestPoliciesRunByTimeThenOrderAndOnEachTurnOfACondition(t *testing.T) {
 	}
 	flip := func() { parttest.Succeed(w.SetState(0, parttest.I-w.Agents.State(0), model.Nobody)) }
 	anyCase := &policies.Condition{States: []string{"I"}, Op: ">=", Value: 0.25, Share: true}
-	ps = policies.New(w, []policies.Spec{
+	ps = policies.New(w, slices.Values([]policies.Spec{
 		{When: anyCase, Repeats: true, Action: note("each", func() {})},
 		{At: 1, Every: 1, Until: 3, Action: note("flip", flip)},
 		{When: anyCase, Action: note("first", func() {})},
 		{At: 2, Every: 1, Action: note("once", func() { ps.Cancel() })},
-	}, nil, never)
+	}), nil, never)
 	parttest.Begin(w, 1, 0, ps)(9)
 	if got, want := strings.Join(ran, " "), "flip1 each1 first1 flip2 once2 flip3 each3"; got != want {
 		t.Errorf("got %s, want %s", got, want)
@@ -42,7 +43,7 @@ func TestPoliciesRunByTimeThenOrderAndOnEachTurnOfACondition(t *testing.T) {
 func TestAConditionIsAskedOnlyAfterSomethingHasChanged(t *testing.T) {
 	w := parttest.OnGraph(model.Spec{Params: map[string]float64{"beta": 1}}, parttest.Must(graph.Ring(4, 2)))
 	asked := 0
-	ps := policies.New(w, nil, &policies.Condition{Test: func(model.Host) (bool, error) { asked++; return false, nil }}, never)
+	ps := policies.New(w, slices.Values([]policies.Spec{}), &policies.Condition{Test: func(model.Sim) (bool, error) { asked++; return false, nil }}, never)
 	parttest.Begin(w, 1, 0, ps)
 	for i, change := range []func(){
 		func() {},

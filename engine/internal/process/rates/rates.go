@@ -108,7 +108,8 @@ func (r *Rates) firstEdit() {
 	}
 }
 
-func (r *Rates) Stage() process.Stage { return process.AtRandom }
+func (r *Rates) Phase() process.Phase  { return process.AtRandom }
+func (r *Rates) GoesBeyondRules() bool { return false }
 
 func (r *Rates) Next() float64 {
 	if !r.made || !r.tuned {
@@ -125,8 +126,8 @@ func (r *Rates) Next() float64 {
 // Fire lets the methods take turns until something else needs attention.
 func (r *Rates) Fire(limits process.Limits) process.Turn {
 	const mostTurns = 64
-	w, watched, turns := r.w, r.w.Agents.WatchedChanges(), 0
-	for turns < mostTurns {
+	w, interruptions := r.w, r.w.Interruptions()
+	for turns := range mostTurns {
 		switch kernel, channel, move := r.kernel.Next(), r.channels.Next(), r.moves.Next(); {
 		case kernel < move && kernel < channel && kernel < limits.Horizon:
 			if r.runKernel(process.Earlier(limits.Horizon, process.Earlier(channel, move)), limits.Events) {
@@ -137,20 +138,27 @@ func (r *Rates) Fire(limits process.Limits) process.Turn {
 		case channel < limits.Horizon:
 			r.channels.Fire()
 		default:
-			w.CountIdle(turns)
-			return process.Brief
+			return r.endTurn(turns)
 		}
-		if w.NeedsSettling(watched) || w.Agents.Events() >= limits.Events || !r.made || !r.tuned {
-			break
+		if w.NeedsSettling(interruptions) || w.Agents.Events() >= limits.Events || !r.made || !r.tuned {
+			return r.endTurn(turns)
 		}
 		w.Agents.MarkPeaks()
-		r.channels.Schedule()
-		if r.kernel.Schedule(w.Clock.Now()); r.kernel.Idle() && !r.channels.ChangeStates() || w.Clock.Err() != nil {
-			break
+		r.kernel.Schedule(w.Clock.Now())
+		if r.channels.Len() > 0 { // their functions are callbacks
+			if r.channels.Schedule(); w.NeedsSettling(interruptions) {
+				return r.endTurn(turns)
+			}
 		}
-		turns++
+		if r.kernel.Idle() && !r.channels.ChangeStates() {
+			return r.endTurn(turns)
+		}
 	}
-	w.CountIdle(turns)
+	return process.Long
+}
+
+func (r *Rates) endTurn(turns int) process.Turn {
+	r.w.CountIdle(turns)
 	return process.Brief
 }
 

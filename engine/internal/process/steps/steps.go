@@ -41,7 +41,8 @@ func (s *Steps) Reset() error {
 }
 
 func (s *Steps) CopyFrom(other process.Process) { s.state = other.(*Steps).state }
-func (s *Steps) Stage() process.Stage           { return process.Steps }
+func (s *Steps) Phase() process.Phase           { return process.Steps }
+func (s *Steps) GoesBeyondRules() bool          { return false }
 func (s *Steps) Next() float64                  { return s.next }
 func (s *Steps) Foresee(p *process.Prospects)   { p.AllowRules(model.ByProb, s.w.Quantities.IsOff) }
 
@@ -66,7 +67,7 @@ func (s *Steps) Fire(process.Limits) process.Turn {
 			s.claimChances(rules, s.members(uint8(state)))
 		}
 	}
-	for _, r := range w.Model.Trials {
+	for _, r := range w.Model.ContactChances {
 		if w.Agents.Count(r.From) == 0 {
 			continue
 		}

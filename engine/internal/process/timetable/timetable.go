@@ -17,7 +17,8 @@ type Timetable struct {
 // New returns the process, for a space that is a space.Timetable.
 func New(w *world.World) *Timetable { return &Timetable{w: w} }
 
-func (t *Timetable) Stage() process.Stage       { return process.Contacts }
+func (t *Timetable) Phase() process.Phase       { return process.ContactChanges }
+func (t *Timetable) GoesBeyondRules() bool      { return false }
 func (t *Timetable) Next() float64              { return t.w.Contacts.Timetable.NextChange() }
 func (t *Timetable) Foresee(*process.Prospects) {}
 

@@ -41,11 +41,11 @@ const (
 	farthestRing = 100
 )
 
-// New returns a grid, which keeps the rings that the last space has found if that had its shape.
+// New returns a grid, which takes over the rings and memory of the last space if that had its shape.
 func New(base space.Base, spec Spec, last space.Space) *Grid {
 	g := &Grid{Base: base, spec: spec}
 	if old, ok := last.(*Grid); ok && old.spec.Min == spec.Min && old.spec.Max == spec.Max && old.spec.Wrap == spec.Wrap && slices.Equal(old.spec.Obstacles, spec.Obstacles) {
-		g.lattice = old.lattice
+		g.lattice, g.occupant, g.cellOf = old.lattice, old.occupant, old.cellOf
 	}
 	return g
 }
@@ -65,7 +65,7 @@ func (g *Grid) Layout() (layout space.Layout, err error) {
 		return layout, err
 	}
 	if g.lattice == nil {
-		g.lattice = lattice.New(width, height, spec.Wrap)
+		g.lattice, g.occupant = lattice.New(width, height, spec.Wrap), memory.Make[int32](width*height)
 		for _, obstacle := range spec.Obstacles {
 			cell, err := g.find(obstacle, false)
 			if err != nil {
@@ -77,7 +77,6 @@ func (g *Grid) Layout() (layout space.Layout, err error) {
 	if free := g.lattice.OpenCells; spec.Agents > free {
 		return layout, fmt.Errorf("there are %d agents for %d free cells; use fewer agents or a larger grid", spec.Agents, free)
 	}
-	g.occupant = memory.Make[int32](width * height)
 	return space.Layout{Agents: spec.Agents, Places: g.numbering()}, nil
 }
 

@@ -30,8 +30,12 @@ type Places struct {
 }
 
 // New returns a space whose first walkers start at some places, and the others anywhere.
-func New(base space.Base, g *graph.Graph, walkers int, start []int) *Places {
+// It takes over the memory of the last space, if that had walkers too.
+func New(base space.Base, g *graph.Graph, walkers int, start []int, last space.Space) *Places {
 	p := &Places{Base: base, graph: g, walkers: walkers, start: start}
+	if old, ok := last.(*Places); ok {
+		p.roads, p.rooms = old.roads, old.rooms
+	}
 	p.Agents.Placed.Listen(p.stateChanged)
 	p.Agents.Changed.Listen(p.stateChanged)
 	return p
@@ -49,8 +53,10 @@ func (p *Places) Layout() (layout space.Layout, err error) {
 		return layout, fmt.Errorf("there are %d first places for %d walkers; give at most one for each", len(p.start), p.walkers)
 	}
 	const bytesEach = 32
-	p.roads = newRoads(csr.DataOf((*csr.Graph)(p.graph)))
-	return space.Layout{Agents: p.walkers, Places: p.graph, PlaceAttrs: p.roads.Attrs, PlaceCount: p.roads.Nodes, Restless: true},
+	if data := csr.DataOf((*csr.Graph)(p.graph)); data != p.roads.Data {
+		p.roads = newRoads(data)
+	}
+	return space.Layout{Agents: p.walkers, Places: p.graph, PlaceAttrs: p.roads.Attrs, PlaceCount: p.roads.Nodes, ChangesForEver: true},
 		memory.Require(bytesEach*float64(p.walkers), fmt.Sprintf("%d walkers", p.walkers), "use fewer, or fewer workers")
 }
 

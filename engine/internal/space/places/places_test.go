@@ -18,7 +18,7 @@ var walking = model.Spec{MoveRate: parttest.Number(1)}
 func TestItKeepsToTheInterface(t *testing.T) {
 	for _, n := range []int{3, 100} { // rooms are kept for all of a few places, but not of many
 		parttest.CheckSpace(t, walking, func(base space.Base) *places.Places {
-			return places.New(base, parttest.Must(graph.Ring(n, 2)), 10, []int{0, 0, 0, 1, 1})
+			return places.New(base, parttest.Must(graph.Ring(n, 2)), 10, []int{0, 0, 0, 1, 1}, nil)
 		})
 	}
 }
@@ -26,7 +26,7 @@ func TestItKeepsToTheInterface(t *testing.T) {
 func TestAWalkerFollowsTheWeightsOfTheEdgesToOpenPlaces(t *testing.T) {
 	star := parttest.Must((&graph.Builder{Weighted: true}).FromEdges(4,
 		graph.Edge{To: 1, Weight: 1}, graph.Edge{To: 2, Weight: 3}, graph.Edge{To: 3, Weight: 4}))
-	w, p := parttest.World(walking, func(base space.Base) *places.Places { return places.New(base, star, 1, []int{0}) })
+	w, p := parttest.World(walking, func(base space.Base) *places.Places { return places.New(base, star, 1, []int{0}, nil) })
 	for closed, chances := range [][]float64{{0, 0.125, 0.375, 0.5}, {0, 0, 3. / 7, 4. / 7}, {0, 0.2, 0, 0.8}} {
 		parttest.Begin(w, 1, 0)
 		p.SetOpen(int32(closed), false)

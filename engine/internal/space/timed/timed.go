@@ -26,7 +26,7 @@ func New(base space.Base, g *graph.Graph) *Timed { return &Timed{Network: networ
 
 func (t *Timed) Layout() (space.Layout, error) {
 	layout, err := t.Network.Layout()
-	layout.Restless = t.Data().Timeline.Period > 0 && len(t.Data().Timeline.Changes) > 0
+	layout.ChangesForEver = t.Data().Timeline.Period > 0 && len(t.Data().Timeline.Changes) > 0
 	return layout, err
 }
 
