@@ -118,11 +118,19 @@ func TestAForkOfAChangedReplicateKeepsTheChanges(t *testing.T) {
 			meddle(parent, r)
 			meddle(used, r)
 		}
+		// These changes wait, half dealt with, for the next event.
+		succeed(parent.Advance(t.Context(), 0))
+		for _, a := range must(parent.Sample("I", 2)) {
+			succeed(parent.SetState(a, "S"))
+		}
 		kept := used.Result()
 		before := fingerprint(kept)
 		parent.ForkInto(used)
 		forks := []*engine.Sim{parent.Fork(), used}
 		checkSharesNothing(t, used, parent)
+		for _, sim := range append(forks, parent) {
+			succeed(sim.SetAttr(must(sim.Agents(engine.AnyState))[0], "note", engine.Value{Kind: engine.TextKind, Text: "1"}))
+		}
 		if got, want := notesOf(used), notesOf(parent); !slices.Equal(got, want) {
 			t.Errorf("the fork has the notes %q, want %q", got, want)
 		}

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"epish/engine"
+	"epish/engine/graph"
 )
 
 // samePlans is how many plans, in each kind of space, test that something changes nothing.
@@ -198,5 +199,21 @@ func TestEachReplicateCanHaveAnotherKindOfSpace(t *testing.T) {
 		fixed := *s
 		next, fixed.Space = space, space
 		checkSameResult(t, fmt.Sprintf("in %T", space), runReplicate(t, used, i+1), runFresh(t, &fixed, i+1))
+	}
+}
+
+// Such a change comes before the history, so no hook hears of it, in any replicate.
+func TestAnAttributesFunctionMayChangeStates(t *testing.T) {
+	s := walkersOn(must(graph.Ring(5, 2)), 20)
+	s.TMax = 2
+	s.Model.Attrs = []engine.Attr{{Name: "x", Of: func(sim *engine.Sim, a engine.Agent) (engine.Value, error) {
+		return engine.Value{}, sim.SetState(a, "I")
+	}}}
+	s.Model.Hooks = []engine.Hook{{From: "S", To: "I", Action: func(sim *engine.Sim, _ engine.Event) error { return sim.Record("hooks", 1) }}}
+	used := newRunner(t, s)
+	runReplicate(t, used, 1)
+	result := runReplicate(t, used, 2)
+	if checkSameResult(t, "on a used Runner", result, runFresh(t, s, 2)); result.Outcomes[1].Initial != 20 || len(result.Measures) > 0 {
+		t.Errorf("it began with %+v, and the hooks recorded %v", result.Outcomes[1], result.Measures)
 	}
 }

@@ -3,6 +3,7 @@ package direct
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"epish/internal/base/rng"
 )
@@ -14,15 +15,11 @@ const batchSize, shortBatch = 128, 16
 // as long as no list outgrows its room. Dropping the rest of it at any moment
 // is exact, since the process has no memory.
 type batch struct {
-	*draws      // nil until the lists are first used
-	used, drawn uint
-	void        bool
-}
-
-type draws struct {
-	candidates [batchSize]candidate
+	candidates []candidate
+	used       int
+	void       bool
 	// edgeDraws picks each candidate's edge in a weighted graph.
-	edgeDraws [batchSize]uint64
+	edgeDraws []uint64
 }
 
 type candidate struct {
@@ -33,22 +30,23 @@ type candidate struct {
 // draw begins a batch at a time.
 func (k *Kernel) draw(now float64) {
 	if k.Idle() {
-		k.used, k.drawn, k.void, k.candidates[0].time = 0, 1, false, math.Inf(1)
+		k.used, k.void, k.candidates = 0, false, append(k.candidates[:0], candidate{time: math.Inf(1)})
 		return
 	}
 	size := min(2+2*k.used, batchSize)
 	if !k.large {
 		size = min(size, shortBatch)
 	}
-	k.used, k.drawn, k.void = 0, size, false
-	candidates := k.candidates[:size]
+	candidates := slices.Grow(k.candidates[:0], size)[:size]
+	k.used, k.void, k.candidates = 0, false, candidates
 	k.drawTimes(candidates, now)
 	k.drawLists(candidates)
 	k.drawMembers(candidates)
 
 	if s := k.stubs; s != nil && s.weights != nil {
-		for i := range size {
-			k.edgeDraws[i] = k.random.Uint64()
+		k.edgeDraws = k.edgeDraws[:0]
+		for range size {
+			k.edgeDraws = append(k.edgeDraws, k.random.Uint64())
 		}
 	}
 	if k.large {

@@ -7,15 +7,10 @@ import (
 
 // CopyFrom makes k the same as other, but for running on another population.
 func (k *Kernel) CopyFrom(other *Kernel, agents *population.Population) {
-	drawn, lists, shares, frontier, buffer, index := k.draws, k.lists, k.shares, k.frontier, k.buffer, k.index
+	drawn, lists, shares, frontier, buffer, index := k.batch, k.lists, k.shares, k.frontier, k.buffer, k.index
 	*k = *other
 	k.agents, k.buffer, k.index = agents, buffer, reuse.Slice(index, other.index)
-	if k.draws = drawn; other.draws != nil {
-		if drawn == nil {
-			k.draws = new(draws)
-		}
-		*k.draws = *other.draws
-	}
+	k.candidates, k.edgeDraws = reuse.Slice(drawn.candidates, other.candidates), reuse.Slice(drawn.edgeDraws, other.edgeDraws)
 	k.lists = reuse.Each(lists, other.lists, func(l, from *list) {
 		members := reuse.Slice(l.members, from.members)
 		*l = *from

@@ -54,12 +54,12 @@ func (k *Kernel) findSubjects(candidates []candidate, members *[batchSize]member
 	for i := range slots {
 		m := &members[i%batchSize]
 		if slots[i] = m.slot; m.degree > 0 && candidates[i].position >= 0 {
-			k.fetched += s.weights.Fetch(m.slot, m.offset, m.degree, k.edgeDraws[i%batchSize])
+			k.fetched += s.weights.Fetch(m.slot, m.offset, m.degree, k.edgeDraws[i])
 		}
 	}
 	for i := range slots {
 		if m := &members[i%batchSize]; m.degree > 0 && candidates[i].position >= 0 {
-			slots[i] = s.weights.Pick(m.offset, m.degree, k.edgeDraws[i%batchSize])
+			slots[i] = s.weights.Pick(m.offset, m.degree, k.edgeDraws[i])
 		}
 	}
 }

@@ -127,9 +127,6 @@ func (k *Kernel) Load(rules []Rule, stubs *Stubs, states int) bool {
 }
 
 func (k *Kernel) loadLists() {
-	if k.draws == nil {
-		k.draws = new(draws)
-	}
 	for i := range k.lists {
 		k.lists[i].members = k.lists[i].members[:0]
 	}
@@ -277,10 +274,10 @@ func (k *Kernel) Schedule(now float64) {
 		}
 		return
 	}
-	if k.void || k.used == k.drawn {
+	if k.void || k.used == len(k.candidates) {
 		k.draw(now)
 	}
-	k.next = k.candidates[k.used%batchSize].time
+	k.next = k.candidates[k.used].time
 }
 
 // Idle reports whether no event, not even a null one, can happen.

@@ -35,9 +35,9 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 	if k.frontier.on {
 		return k.runFrontier(limits)
 	}
-	agents, states, candidates := k.agents, k.agents.States(), &k.candidates
+	agents, states := k.agents, k.agents.States()
 	for {
-		next := &candidates[k.used%batchSize]
+		next := &k.candidates[k.used]
 		now := next.time
 		if k.next = now; now >= limits.Horizon {
 			return Reached, Proposal{}
@@ -60,7 +60,7 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 					slot = stubs.targets[(int64(m.offset)+stub)&inside]
 					which = s.contacts[states[slot]] & uint8(inside)
 				} else if next.position < stubs.weights.Strength[m.slot] {
-					slot = stubs.weights.Pick(m.offset, m.degree, k.edgeDraws[(k.used-1)%batchSize])
+					slot = stubs.weights.Pick(m.offset, m.degree, k.edgeDraws[k.used-1])
 					which = s.contacts[states[slot]]
 				}
 				if which != 0 {
@@ -73,7 +73,7 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 				k.nulls = 0
 				return WindowEnded, Proposal{}
 			}
-			if k.used == k.drawn {
+			if k.used == len(k.candidates) {
 				k.draw(now)
 			}
 			continue
@@ -94,7 +94,7 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 		if k.isListed(to) {
 			k.add(slot, to)
 		}
-		if k.void || k.used == k.drawn {
+		if k.void || k.used == len(k.candidates) {
 			k.draw(now)
 		}
 	}

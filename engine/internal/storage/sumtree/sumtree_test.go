@@ -23,6 +23,10 @@ func TestEachItemHoldsItsPartOfTheTotal(t *testing.T) {
 				tree.Total()
 			}
 		}
+		original := tree // a copy must take over the sums that are still to be made
+		tree = sumtree.Tree{}
+		tree.CopyFrom(&original)
+		original.Reset()
 		total, below := tree.Total(), 0.0
 		for item, w := range weights {
 			if w > 0 && tree.Pick((below+w/2)/total) != int32(item) {
