@@ -75,7 +75,7 @@ func (s *Sim) Step(ctx context.Context) error { return s.run(ctx, math.Inf(1), t
 // Stop ends the replicate once the running action and its hooks are done.
 func (s *Sim) Stop() {
 	s.loop.Stop()
-	s.world.Interrupt()
+	s.world.Clock.Interrupt()
 }
 
 // Ended says why the replicate has ended, or is Running.

@@ -1,4 +1,4 @@
-// Package clock holds a replicate's time, and the error that has stopped it.
+// Package clock holds a replicate's time, and what interrupts or stops it.
 package clock
 
 import (
@@ -15,6 +15,8 @@ type Clock struct {
 	err       error
 	active    float64 // when something last acted
 	acts      int     // changes and actions at that time
+
+	interruptions int
 }
 
 // Reset begins a replicate at time 0.
@@ -51,9 +53,16 @@ func (c *Clock) CountAct() int {
 	return c.acts
 }
 
+// Interrupt says that the loop must have a turn before the next event, since something
+// may have to settle, or be due at another time.
+func (c *Clock) Interrupt() { c.interruptions++ }
+
+// Interruptions counts those calls. A process may go on to its next event while it stays the same.
+func (c *Clock) Interruptions() int { return c.interruptions }
+
 // Fail stops the replicate, unless an earlier error has.
 func (c *Clock) Fail(label string, err error) {
-	if c.err == nil {
+	if c.Interrupt(); c.err == nil {
 		c.err = fmt.Errorf("%s: %w", model.Located(label, fmt.Sprintf("in replicate %d at time %.6g", c.replicate, c.now)), err)
 	}
 }

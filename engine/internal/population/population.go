@@ -52,7 +52,6 @@ type Move struct{ Slot, From int32 }
 // watching is what the listeners have asked to hear of.
 type watching struct {
 	quietUntil                       float64
-	watchedChanges                   int
 	announced, watched, movesWatched model.StateSet
 }
 
@@ -93,11 +92,8 @@ func (p *Population) CopyFrom(other *Population) {
 }
 
 // Watch asks, for the rest of the replicate, that each change to or from a state is
-// announced, and that every process is asked what is next before another event.
+// announced, and interrupts the process that made it. Births and deaths always do.
 func (p *Population) Watch(state uint8) { p.announced[state], p.watched[state] = true, true }
-
-// WatchedChanges counts those changes, with births and deaths.
-func (p *Population) WatchedChanges() int { return p.watchedChanges }
 
 // AnnounceAll is for a listener that must hear of every change, but plans nothing on it.
 func (p *Population) AnnounceAll() {
@@ -127,7 +123,7 @@ func (p *Population) Change(slot int32, to uint8, source model.Agent) {
 	p.noteExit(from, now)
 	p.infections += p.model.Infections.Correction(from, to)
 	if p.watched[from] || p.watched[to] {
-		p.watchedChanges++
+		p.clock.Interrupt()
 	}
 	p.Changed.Send(Change{slot, from, to, source})
 	if to == model.Gone {

@@ -14,12 +14,12 @@ import (
 	"epish/internal/base/rng"
 )
 
-func newPopulation() *population.Population {
-	return population.New(&model.Model{States: []string{"S", "I", "R"}}, new(clock.Clock))
+func newPopulation(c *clock.Clock) *population.Population {
+	return population.New(&model.Model{States: []string{"S", "I", "R"}}, c)
 }
 
 func TestMembersAreRightHoweverManyHaveChanged(t *testing.T) {
-	p := newPopulation()
+	p := newPopulation(new(clock.Clock))
 	rapid.Check(t, func(t *rapid.T) {
 		agents := rapid.SampledFrom([]int{1, 100, 5000}).Draw(t, "agents")
 		random := rng.New(rapid.Uint64().Draw(t, "seed"))
@@ -47,7 +47,8 @@ func TestMembersAreRightHoweverManyHaveChanged(t *testing.T) {
 }
 
 func TestANewbornTakesADeadAgentsSlotButNotItsNumber(t *testing.T) {
-	p := newPopulation()
+	var c clock.Clock
+	p := newPopulation(&c)
 	var heard []population.Change
 	p.Changed.Listen(func(c population.Change) { heard = append(heard, c) })
 	p.Reset(3, nil)
@@ -58,7 +59,7 @@ func TestANewbornTakesADeadAgentsSlotButNotItsNumber(t *testing.T) {
 		t.Errorf("agent %d is in slot %d of %d, with error %v", p.AgentIn(slot), slot, p.Slots(), err)
 	}
 	want := []population.Change{{Slot: 1, To: model.Gone, Source: model.Nobody}, {Slot: 1, From: model.Gone, To: 2, Source: model.Nobody}}
-	if !slices.Equal(heard, want) || p.WatchedChanges() != 2 {
-		t.Errorf("heard %v, of which %d were watched; want %v", heard, p.WatchedChanges(), want)
+	if !slices.Equal(heard, want) || c.Interruptions() != 2 {
+		t.Errorf("heard %v, of which %d interrupted; want %v", heard, c.Interruptions(), want)
 	}
 }

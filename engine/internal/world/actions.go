@@ -46,18 +46,6 @@ func (w *World) Settle() {
 	}
 }
 
-// Interrupt says that a callback has done something that the loop must see before the next event.
-func (w *World) Interrupt() { w.interruptions++ }
-
-// Interruptions counts those, with the changes that are watched.
-func (w *World) Interruptions() int { return w.interruptions + w.Agents.WatchedChanges() }
-
-// NeedsSettling reports whether the loop must have a turn before the next event. If not, a
-// process may mark the peaks and go on. It is given the Interruptions from before the first.
-func (w *World) NeedsSettling(interruptions int) bool {
-	return len(w.calls) > 0 || w.Interruptions() != interruptions || w.Clock.Err() != nil
-}
-
 func (w *World) run(c *call) {
 	var action model.Action
 	var label string

@@ -82,6 +82,7 @@ func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
 	if r.Action != nil {
 		w.calls = append(w.calls, call{})
 		w.calls[action].rule = r
+		w.Clock.Interrupt()
 	}
 	switch r.From {
 	case model.Gone:

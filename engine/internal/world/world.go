@@ -30,10 +30,9 @@ type World struct {
 	AfterChange notify.Plain
 	ActionRan   notify.Plain
 
-	options       Options
-	batch         batch
-	calls         []call // the actions and hooks that have yet to run
-	interruptions int
+	options Options
+	batch   batch
+	calls   []call // the actions and hooks that have yet to run
 	progress
 }
 

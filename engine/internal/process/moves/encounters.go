@@ -72,7 +72,7 @@ func (m *Moves) meetAfterChanges() {
 // encounter tries every pair of a walker and another at its place, on the states as
 // they are, and then makes the changes. It reports whether anything came of that.
 func (m *Moves) encounter(slot int32, state uint8) bool {
-	w, interruptions := m.w, m.w.Interruptions()
+	w, interruptions := m.w, m.w.Clock.Interruptions()
 	m.caught = m.caught[:0]
 	for _, r := range w.Model.ContactChances {
 		if r.From == state {
@@ -83,7 +83,7 @@ func (m *Moves) encounter(slot int32, state uint8) bool {
 		}
 	}
 	if len(m.caught) == 0 {
-		return w.NeedsSettling(interruptions) // a function may have done something
+		return w.Clock.Interruptions() != interruptions // a function may have done something
 	}
 	if len(w.Model.ContactChances) > 1 { // of several changes to one walker, the first wins
 		for i := len(m.caught) - 1; i > 0; i-- {

@@ -76,7 +76,11 @@ func (m *Moves) Fire(horizon float64) {
 			wait = m.random.FinishExp(draw)
 		}
 		m.next.Next += float64(wait * m.meanWait)
-		quiet := from == space.NoPlace || m.arrive(slot, from)
+		quiet := from == space.NoPlace
+		if !quiet {
+			watched := w.Agents.CountMove(states[slot])
+			quiet = !watched && !m.hasCompany(slot, states[slot]) || m.followMove(slot, from, watched)
+		}
 		if m.next.Next == now {
 			w.CountAct(w.Model.Moves().Label)
 			break
@@ -99,15 +103,18 @@ func (m *Moves) Wander(slot int32) {
 // MoveTo moves a walker to any other place.
 func (m *Moves) MoveTo(slot, place int32) { m.arrive(slot, m.places.MoveTo(slot, place)) }
 
-// arrive follows a move, and reports whether nothing else has come of it.
-func (m *Moves) arrive(slot, from int32) (quiet bool) {
-	state := m.w.Agents.State(slot)
-	if quiet = !m.w.Agents.CountMove(state); !quiet {
+func (m *Moves) arrive(slot, from int32) {
+	m.followMove(slot, from, m.w.Agents.CountMove(m.w.Agents.State(slot)))
+}
+
+// followMove announces a move that is watched and runs its encounter. It reports whether nothing came of either.
+func (m *Moves) followMove(slot, from int32, watched bool) (quiet bool) {
+	if watched {
 		m.w.Agents.Moved.Send(population.Move{Slot: slot, From: from})
 	}
-	if m.hasCompany(slot, state) && m.encounter(slot, state) {
+	if state := m.w.Agents.State(slot); m.hasCompany(slot, state) && m.encounter(slot, state) {
 		m.w.AfterChange.Send()
 		return false
 	}
-	return quiet
+	return !watched
 }

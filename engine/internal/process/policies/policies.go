@@ -101,7 +101,7 @@ func New(w *world.World, first iter.Seq[Spec], stop *Condition, heldBack func() 
 // askAgain follows whatever a callback has done, but for the changes of state, which Watch covers.
 func (ps *Policies) askAgain() {
 	ps.conditionsAsked = false
-	ps.w.Interrupt()
+	ps.w.Clock.Interrupt()
 }
 
 func (ps *Policies) Reset() error {

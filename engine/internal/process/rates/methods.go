@@ -11,6 +11,7 @@ import (
 func (r *Rates) chooseAgain() {
 	r.made = false
 	r.channels.Clear()
+	r.w.Clock.Interrupt()
 }
 
 // chooseMethods gives each rule to the kernel or to a channel, unless the kernel

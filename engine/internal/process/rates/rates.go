@@ -57,7 +57,7 @@ func New(w *world.World) *Rates {
 	r.channels.Connect(w, r.moves.Wander)
 	r.channels.Regrouped.Listen(r.briefKernel)
 	w.Agents.Changed.Listen(r.stateChanged)
-	w.Params.Changed.Listen(func() { r.tuned = false })
+	w.Params.Changed.Listen(r.paramsChanged)
 	w.Quantities.InputsChanged.Listen(r.chooseAgain)
 	w.Contacts.Rearranged.Listen(r.chooseAgain)
 	w.Contacts.FirstEdit.Listen(r.firstEdit)
@@ -101,6 +101,11 @@ func (r *Rates) stateChanged(c population.Change) {
 	}
 }
 
+func (r *Rates) paramsChanged() {
+	r.tuned = false
+	r.w.Clock.Interrupt()
+}
+
 // firstEdit takes the contacts from the kernel, which reads only the shared graph.
 func (r *Rates) firstEdit() {
 	if r.graphEdited = true; r.stubs != nil {
@@ -126,7 +131,7 @@ func (r *Rates) Next() float64 {
 // Fire lets the methods take turns until something else needs attention.
 func (r *Rates) Fire(limits process.Limits) process.Turn {
 	const mostTurns = 64
-	w, interruptions := r.w, r.w.Interruptions()
+	w, interruptions := r.w, r.w.Clock.Interruptions()
 	for turns := range mostTurns {
 		switch kernel, channel, move := r.kernel.Next(), r.channels.Next(), r.moves.Next(); {
 		case kernel < move && kernel < channel && kernel < limits.Horizon:
@@ -140,13 +145,13 @@ func (r *Rates) Fire(limits process.Limits) process.Turn {
 		default:
 			return r.endTurn(turns)
 		}
-		if w.NeedsSettling(interruptions) || w.Agents.Events() >= limits.Events || !r.made || !r.tuned {
+		if w.Clock.Interruptions() != interruptions || w.Agents.Events() >= limits.Events {
 			return r.endTurn(turns)
 		}
 		w.Agents.MarkPeaks()
 		r.kernel.Schedule(w.Clock.Now())
 		if r.channels.Len() > 0 { // their functions are callbacks
-			if r.channels.Schedule(); w.NeedsSettling(interruptions) {
+			if r.channels.Schedule(); w.Clock.Interruptions() != interruptions {
 				return r.endTurn(turns)
 			}
 		}
