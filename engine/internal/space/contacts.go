@@ -91,6 +91,9 @@ func (c *Contacts) CopyFrom(other *Contacts) {
 // InCrowds reports whether contacts are counted, and not followed edge by edge.
 func (c *Contacts) InCrowds() bool { return c.Crowds != nil && c.Mixing() != AlongEdges }
 
+// AllMeet reports whether they are all in one crowd.
+func (c *Contacts) AllMeet() bool { return c.Crowds != nil && c.Mixing() == Everyone }
+
 // MayChange reports whether contacts could change with no change of state and no action on them.
 func (c *Contacts) MayChange() bool {
 	return c.Layout.Places != nil || (c.Timetable != nil && !math.IsInf(c.Timetable.NextChange(), 1))
@@ -144,7 +147,7 @@ func (c *Contacts) DrawSource(r *model.Rule, slot int32, random rng.Source) int3
 // SampleByDegree returns count different slots, each drawn in proportion to its
 // contacts, or all that have any if there are fewer.
 func (c *Contacts) SampleByDegree(count int, random *rng.Source) []int32 {
-	if c.Mixing() == Everyone || count == 0 {
+	if c.AllMeet() || count == 0 {
 		return c.agents.Sample(model.Anyone, count, random)
 	}
 	slots := c.tryByDegree(count, random)

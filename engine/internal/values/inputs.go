@@ -39,7 +39,7 @@ func (in Input) Covers(state uint8) bool { return model.Filter(in.Index).Covers(
 
 // Differs reports whether an input can differ between two agents in one state.
 func (qs *Quantities) Differs(in Input) bool {
-	return in.Kind < Total && (in.Kind != Near || qs.in.Contacts.Mixing() != space.Everyone)
+	return in.Kind < Total && (in.Kind != Near || !qs.in.Contacts.AllMeet())
 }
 
 // read returns an input's value for the agent, in a state, in a slot.

@@ -142,7 +142,7 @@ func (d *Delays) claimWholeCrowds() {
 			n++
 		}
 		// With no rival rule, one source at random does as well as all of them.
-		oneWillDo := d.w.Model.HasNoRival(r) && d.w.Agents.Born() == 0 && d.w.Contacts.InCrowds() && !r.IsSource[r.From]
+		oneWillDo := d.w.Model.HasNoRival(r) && d.w.Agents.Born() == 0 && d.w.Contacts.AllMeet() && !r.IsSource[r.From]
 		d.slots = d.w.Agents.Members(r.From, d.slots)
 		for _, target := range d.slots {
 			sources := left[:n]

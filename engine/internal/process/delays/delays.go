@@ -101,7 +101,7 @@ func (d *Delays) Begin() {
 	d.concerns[model.Gone], d.queue.Foresees = true, d.w.IsLarge()
 	for _, r := range m.Rules {
 		// A new target resumes the attempts in a crowd.
-		d.concerns[r.From] = d.concerns[r.From] || (r.Timing == model.ByDelay && d.w.Contacts.Mixing() == space.Everyone)
+		d.concerns[r.From] = d.concerns[r.From] || (r.Timing == model.ByDelay && d.w.Contacts.AllMeet())
 		d.ratesFollowEdges = d.ratesFollowEdges || (r.Timing == model.ByRate && (r.ByContact() || r.Amount.Func != nil))
 	}
 	d.stays = pages.Grow(d.stays, agents.Slots())

@@ -54,7 +54,7 @@ func (d *Delays) Settle() {
 		leaves := d.drawStay(e, state)
 		w.CheckMemoryAfter(1)
 		for _, r := range w.Model.Attempts[state] {
-			if w.Contacts.InCrowds() && d.beginCrowdAttempts(r, e, leaves) {
+			if w.Contacts.AllMeet() && d.beginCrowdAttempts(r, e, leaves) {
 				continue
 			}
 			w.Contacts.Out(e.slot, &d.row)

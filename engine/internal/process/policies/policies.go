@@ -178,7 +178,7 @@ func (ps *Policies) add(spec Spec, random rng.Source) error {
 	// If a state is unknown, the action will say so when it uses it.
 	p.enters, err = ps.w.Model.StatesNamed(spec.Enters)
 	p.promises = spec.Enters != nil && err == nil
-	ps.countChain(p)
+	ps.countSchedulingChain(p)
 	if spec.When != nil {
 		ps.waiting = append(ps.waiting, p)
 		return nil
@@ -190,8 +190,8 @@ func (ps *Policies) add(spec Spec, random rng.Source) error {
 	return nil
 }
 
-// countChain shows sooner that policies do nothing but schedule one another.
-func (ps *Policies) countChain(added *policy) {
+// countSchedulingChain shows sooner that policies do nothing but schedule one another.
+func (ps *Policies) countSchedulingChain(added *policy) {
 	added.addedAt = ps.w.Agents.Events()
 	if parent := ps.running; parent != nil && parent.addedAt == added.addedAt {
 		if added.chain = parent.chain + 1; added.chain > 100 {

@@ -9,7 +9,7 @@ import (
 
 // chooseAgain drops both methods' lists, which Next then builds from the agents' states.
 func (r *Rates) chooseAgain() {
-	r.made = false
+	r.chosen = false
 	r.channels.Clear()
 	r.w.Clock.Interrupt()
 }
@@ -18,7 +18,7 @@ func (r *Rates) chooseAgain() {
 // only needs its new rates.
 func (r *Rates) chooseMethods() {
 	r.tuned = true
-	if r.made && r.kernel.Tune(r.kernelRules()) && !r.tooFastToMix() {
+	if r.chosen && r.kernel.Tune(r.kernelRules()) && !r.tooFastToMix() {
 		return
 	}
 	for ; ; r.share++ {
@@ -32,7 +32,7 @@ func (r *Rates) chooseMethods() {
 			break
 		}
 	}
-	r.made = true
+	r.chosen = true
 	r.channels.GroupAgents()
 }
 
@@ -71,8 +71,7 @@ func (r *Rates) tooFastToMix() bool {
 	return r.channels.Len() > 0 && slices.ContainsFunc(r.loaded, func(rule direct.Rule) bool { return rule.Rate > 1e6 })
 }
 
-// briefKernel tells the kernel what the channels need of its changes.
-func (r *Rates) briefKernel() {
+func (r *Rates) passChannelsNeedsToKernel() {
 	r.kernel.Propose(r.channels.Concerns())
 	if r.w.Model.HasAttempts() || r.channels.FollowEdges() {
 		r.kernel.FetchAhead(r.w.IsLarge(), r.w.LargeGraph())

@@ -32,10 +32,10 @@ type Rates struct {
 
 // choice is how the rules are shared between the methods.
 type choice struct {
-	// made is false until Next has chosen, and tuned until the kernel has the present parameters.
-	made, tuned bool
-	share       kernelShare
-	graphEdited bool
+	// chosen is false until Next has given each rule a method, and tuned until the kernel has the present parameters.
+	chosen, tuned bool
+	share         kernelShare
+	graphEdited   bool
 	// nullDebt is the null events that the changes so far have not paid for.
 	nullDebt       int
 	eventsAtWindow int64
@@ -55,7 +55,7 @@ func New(w *world.World) *Rates {
 	r := &Rates{w: w}
 	r.moves.Connect(w)
 	r.channels.Connect(w, r.moves.Wander)
-	r.channels.Regrouped.Listen(r.briefKernel)
+	r.channels.Regrouped.Listen(r.passChannelsNeedsToKernel)
 	w.Agents.Changed.Listen(r.stateChanged)
 	w.Params.Changed.Listen(r.paramsChanged)
 	w.Quantities.InputsChanged.Listen(r.chooseAgain)
@@ -93,7 +93,7 @@ func (r *Rates) CopyFrom(from process.Process) {
 func (r *Rates) MoveWalker(slot, place int32) { r.moves.MoveTo(slot, place) }
 
 func (r *Rates) stateChanged(c population.Change) {
-	if r.moves.Changed(c.Slot, c.To); r.made {
+	if r.moves.Changed(c.Slot, c.To); r.chosen {
 		r.kernel.Changed(c.Slot, c.From, c.To)
 		if r.channels.Len() > 0 {
 			r.channels.Changed(c.Slot, c.From, c.To)
@@ -117,7 +117,7 @@ func (r *Rates) Phase() process.Phase  { return process.AtRandom }
 func (r *Rates) GoesBeyondRules() bool { return false }
 
 func (r *Rates) Next() float64 {
-	if !r.made || !r.tuned {
+	if !r.chosen || !r.tuned {
 		r.chooseMethods()
 	}
 	r.channels.Schedule()
