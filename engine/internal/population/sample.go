@@ -14,6 +14,17 @@ func (c *census) Total(f model.Filter) int {
 	return c.Count(uint8(f))
 }
 
+// SourcesFor counts a rule's sources in the whole population, less the agent at risk.
+func (c *census) SourcesFor(r *model.Rule) (n int) {
+	for _, state := range r.By {
+		n += c.Count(state)
+	}
+	if r.IsSource[r.From] {
+		n--
+	}
+	return n
+}
+
 // List returns a new list of the slots that a filter covers.
 func (c *census) List(f model.Filter) []int32 {
 	if f != model.Anyone {

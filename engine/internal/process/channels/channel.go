@@ -44,7 +44,7 @@ type method struct {
 	// the groups at that place, and one in near regroups the agent's contacts.
 	shared, crowd, near model.StateSet
 	// alongEdges is set for a contact rule that follows edges.
-	alongEdges bool
+	alongEdges, allMeet bool
 
 	// pooled is set when all agents share a hazard. They are then listed only
 	// while they are too few to be found by trying slots at random.
@@ -101,7 +101,7 @@ func (c *channel) groupAgents() {
 	clear(c.byKey)
 	clear(c.byPlace)
 	c.chooseInputs()
-	c.alongEdges = r.ByContact() && !c.w.Contacts.InCrowds()
+	c.alongEdges, c.allMeet = r.ByContact() && !c.w.Contacts.InCrowds(), c.w.Contacts.AllMeet()
 	c.pooled, c.listed, c.pooledRate = len(c.own) == 0 && !c.alongEdges, false, math.NaN()
 	c.outdateTotal()
 	if c.pooled {

@@ -159,7 +159,11 @@ func (s *Set) update() {
 		}
 		s.totals.Set(c.id, total)
 	}
-	s.outdated, s.rate = s.outdated[:0], s.totals.Total()
+	if s.outdated = s.outdated[:0]; len(s.active) == 1 { // which needs no pick
+		s.rate = s.totals.Weight(0)
+	} else {
+		s.rate = s.totals.Total()
+	}
 	s.next.Follow(s.rate, s.w.Clock.Now(), &s.w.Streams.Dynamics)
 }
 

@@ -80,11 +80,18 @@ func (c *channel) sum() (float64, bool) {
 func (c *channel) rate(slot int32) float64 {
 	r := c.rule
 	sources := 1
-	if r.ByContact() && !c.alongEdges {
+	switch {
+	case !r.ByContact() || c.alongEdges:
+	case c.allMeet: // this is asked at every event, so it spares the call to the space
+		sources = c.w.Agents.SourcesFor(r)
+	default:
 		sources = c.w.Contacts.SourcesAround(r, slot)
 	}
 	if sources == 0 {
 		return 0
+	}
+	if rate, ok := c.w.Quantities.Constant(r.Amount); ok {
+		return rate * float64(sources)
 	}
 	return c.w.Quantities.Value(r.Amount, slot) * float64(sources)
 }

@@ -34,10 +34,11 @@ func (k *Kernel) locate(slot int32, state uint8) (member, *list) {
 }
 
 func (k *Kernel) add(slot int32, to uint8) {
-	m, l := member{slot: slot}, &k.lists[k.spans[to].first]
-	if k.spans[to].source {
-		m, l = k.locate(slot, to)
+	m, class := member{slot: slot}, 0
+	if k.spans[to].source { // as in locate, but for the call
+		m, class = k.stubs.locate(slot)
 	}
+	l := &k.lists[int(k.spans[to].first)+class]
 	if k.indexed {
 		k.index = pages.Grow(k.index, int(slot)+1)
 		k.index[slot] = int32(len(l.members))

@@ -35,7 +35,6 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 	if k.frontier.on {
 		return k.runFrontier(limits)
 	}
-	agents, states := k.agents, k.agents.States()
 	for {
 		next := &k.candidates[k.used]
 		now := next.time
@@ -58,10 +57,10 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 					stub := int64(next.position)
 					inside := (stub - int64(m.degree)) >> 63
 					slot = stubs.targets[(int64(m.offset)+stub)&inside]
-					which = s.contacts[states[slot]] & uint8(inside)
+					which = s.contacts[k.agents.State(slot)] & uint8(inside)
 				} else if next.position < stubs.weights.Strength[m.slot] {
 					slot = stubs.weights.Pick(m.offset, m.degree, k.edgeDraws[k.used-1])
-					which = s.contacts[states[slot]]
+					which = s.contacts[k.agents.State(slot)]
 				}
 				if which != 0 {
 					rule, source = s.choices[which].pick(s.mostRate, &k.random), m.slot
@@ -80,12 +79,12 @@ func (k *Kernel) Run(limits Limits) (Pause, Proposal) {
 		}
 
 		from, to := rule.From, rule.To
-		if k.mustPropose(rule, limits.Events) || !agents.ReadyToChange(now) {
+		if k.mustPropose(rule, limits.Events) || !k.agents.ReadyToChange(now) {
 			k.picked.slot, k.picked.index = slot, int32(next.index)
 			return Proposed, Proposal{rule.ID, slot, source}
 		}
-		agents.SetUnannounced(slot, to)
-		agents.CountUnannounced(from, to, now)
+		k.agents.SetUnannounced(slot, to)
+		k.agents.CountUnannounced(from, to, now)
 		if source < 0 {
 			k.removeAt(l, int32(next.index))
 		} else if k.isListed(from) {
