@@ -13,7 +13,7 @@ import (
 	"epish/internal/testkit/stattest"
 )
 
-// On a pair, the chance of escaping infection is exp(-∫rate), whichever method runs the rule.
+// On a pair, the chance of escaping infection for a unit of time is exp(-rate), whichever method runs the rule.
 func TestARuleKeepsItsRateAsItChangesMethod(t *testing.T) {
 	g := parttest.Must((&graph.Builder{}).FromEdges(4, graph.Edge{To: 1}))
 	w := parttest.OnGraph(model.Spec{
@@ -21,21 +21,31 @@ func TestARuleKeepsItsRateAsItChangesMethod(t *testing.T) {
 		Rules:  []model.RuleSpec{{From: "S", To: "I", By: []string{"I"}, Rate: &model.Amount{Name: "beta"}}},
 	}, g)
 	r := rates.New(w)
-	const replicates = 10_000
-	escaped := 0
-	for replicate := range replicates {
+	periods := []struct {
+		method string
+		rate   float64
+		begin  func()
+	}{
+		{"the kernel", 0.2, func() {}},
+		{"the kernel, tuned", 0.3, func() { parttest.Succeed(w.Params.Set("beta", 0.3)) }},
+		{"a channel, after an edit", 0.3, func() { w.Contacts.Edges.AddEdge(space.WeightedEdge{Edge: space.Edge{From: 2, To: 3}, Weight: 1}) }},
+		{"a channel, by attribute", 0.4, func() {
+			parttest.Succeed(w.Agents.SetAttr(1, "beta", model.Value{Kind: model.NumberKind, Number: 0.4}))
+		}},
+	}
+	atRisk := []int{40_000, 0, 0, 0, 0}
+	for replicate := range atRisk[0] {
 		runTo := parttest.Begin(w, replicate, 1, r)
-		runTo(1)
-		parttest.Succeed(w.Params.Set("beta", 0.3)) // the kernel is tuned
-		runTo(2)
-		w.Contacts.Edges.AddEdge(space.WeightedEdge{Edge: space.Edge{From: 2, To: 3}, Weight: 1}) // a channel takes over
-		runTo(3)
-		parttest.Succeed(w.Agents.SetAttr(1, "beta", model.Value{Kind: model.NumberKind, Number: 0.4})) // which groups by it
-		if runTo(4); w.Agents.State(1) == parttest.S {
-			escaped++
+		for i, period := range periods {
+			period.begin()
+			if runTo(float64(i + 1)); w.Agents.State(1) == parttest.S {
+				atRisk[i+1]++
+			}
 		}
 	}
-	stattest.Proportion(t, "escapes", escaped, replicates, math.Exp(-(0.2 + 0.3 + 0.3 + 0.4)))
+	for i, period := range periods {
+		stattest.Proportion(t, "escapes from "+period.method, atRisk[i+1], atRisk[i], math.Exp(-period.rate))
+	}
 }
 
 func TestATurnEndsAtAChangeThatIsWatched(t *testing.T) {
