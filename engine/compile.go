@@ -33,10 +33,9 @@ func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
 	case sc.Init != nil && sc.InitEach != nil:
 		return nil, errors.New("the first states are given both as counts and as a function; give one")
 	}
-	checked := &checkedScenario{Scenario: *sc, live: live, stop: conditionOf(sc.Stop), recording: recorder.Options{
+	return &checkedScenario{Scenario: *sc, live: live, stop: conditionOf(sc.Stop), recording: recorder.Options{
 		NoSeries: sc.Record.NoSeries, Events: sc.Record.Events || sc.Record.Moves, Moves: sc.Record.Moves, Every: sc.Record.Every, TMax: sc.TMax, BurnIn: sc.BurnIn,
-	}}
-	return checked, nil
+	}}, nil
 }
 
 func (sc *checkedScenario) policySpecs(yield func(policies.Spec) bool) {

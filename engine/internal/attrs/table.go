@@ -9,6 +9,7 @@ import (
 	"epish/engine/internal/notify"
 	"epish/engine/internal/storage/csr"
 	"epish/engine/internal/storage/reuse"
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
 )
 
@@ -57,11 +58,7 @@ func (t *Table) Index(name string) int {
 
 // Names lists the columns.
 func (t *Table) Names() []string {
-	names := make([]string, len(t.columns))
-	for i := range names {
-		names[i] = t.columns[i].name
-	}
-	return names
+	return lists.Map(t.columns, func(c column) string { return c.name })
 }
 
 // Get returns a column's value for a slot or a place.

@@ -43,7 +43,7 @@ type Attr struct {
 	Of   func(Sim, Agent) (Value, error)
 }
 
-// Sim is the engine.Sim that callbacks are given. The parts only pass it on.
+// Sim is the engine.Sim that callbacks are given. The parts pass it on, and use only Rand.
 type Sim interface{ Rand() *rand.Rand }
 
 // Action is what a rule or a hook runs.

@@ -1,5 +1,5 @@
 // Package notify lets a part of the engine say what has happened to the parts
-// above it, which it does not know. They listen once, when they are made.
+// above it, which it does not know. A listener stays for good, so each listens once.
 package notify
 
 // listeners is in the order in which they began to listen. It must not be copied after that.

@@ -32,7 +32,7 @@ type channel struct {
 	byKey    map[string]int32  // finds a family
 	byPlace  map[int32][]int32 // finds groups
 	outdated []int32           // groups with members whose rate is not known
-	// exposures is by slot, for a channel that is exposed.
+	// exposures is by slot, for a channel that is alongEdges.
 	exposures []exposure
 }
 
@@ -43,7 +43,8 @@ type method struct {
 	// A change to or from a state in shared outdates every group, one in crowd
 	// the groups at that place, and one in near regroups the agent's contacts.
 	shared, crowd, near model.StateSet
-	// alongEdges is set for a contact rule that follows edges.
+	// alongEdges is set for a contact rule that follows edges, and allMeet
+	// in a space where everyone is in contact.
 	alongEdges, allMeet bool
 
 	// pooled is set when all agents share a hazard. They are then listed only

@@ -7,6 +7,7 @@ import (
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/space/grid/lattice"
+	"epish/internal/base/lists"
 )
 
 // Cell is a position on a Grid.
@@ -30,7 +31,7 @@ func (n numbering) Name(place int) string {
 }
 
 // CellOf returns an agent's cell.
-func (g *Grid) CellOf(slot int32) Cell { return g.numbering().cell(g.cellOf[slot]) }
+func (g *Grid) CellOf(slot int32) Cell { return g.Cell(g.cellOf[slot]) }
 
 // find returns a cell's number. Only when wrapping may it lie outside a wrapped grid.
 func (g *Grid) find(c Cell, wrapping bool) (int32, error) {
@@ -82,13 +83,7 @@ func (g *Grid) Ring(c Cell, ring int) (*lattice.Ring, error) {
 func (g *Grid) Cell(number int32) Cell { return g.numbering().cell(number) }
 
 // Cells is Cell for a list.
-func (g *Grid) Cells(numbers []int32) []Cell {
-	cells := make([]Cell, len(numbers))
-	for i, number := range numbers {
-		cells[i] = g.Cell(number)
-	}
-	return cells
-}
+func (g *Grid) Cells(numbers []int32) []Cell { return lists.Map(numbers, g.Cell) }
 
 // FreeIn lists a ring's free cells, until the next call.
 func (g *Grid) FreeIn(r *lattice.Ring) []int32 {

@@ -75,15 +75,15 @@ func (n *Network) StillJoins(e space.Edge) bool {
 	return weight > 0
 }
 
-// Has reports whether an edge is there, in use or held by an isolation.
-func (n *Network) Has(e space.Edge) bool {
+// has reports whether an edge is there, in use or held by an isolation.
+func (n *Network) has(e space.Edge) bool {
 	_, inUse := n.inUse.Weight(e.From, e.To, e.Layer)
 	_, held := n.held.Weight(e.From, e.To, e.Layer)
 	return inUse || held
 }
 
 func (n *Network) AddEdge(e space.WeightedEdge) bool {
-	if n.Has(e.Edge) {
+	if n.has(e.Edge) {
 		return false
 	}
 	n.AddNewEdge(e)
