@@ -22,7 +22,7 @@ func (s *Sim) Result() *Result {
 	}
 	r.Log, r.Starts, r.Measures = s.recorder.Lists()
 	if every, counts := s.recorder.Series(r.EndTime); every > 0 {
-		r.Series = &Series{every, counts}
+		r.Series = &Series{Every: every, Counts: counts}
 	}
 	prospects := s.foresee()
 	r.NoBirths, r.ActionPending = !prospects.MayLeave(model.Gone), prospects.Anything()

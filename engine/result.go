@@ -27,7 +27,10 @@ type Result struct {
 	// Outcomes has one entry for each state, in the model's order.
 	Outcomes []Outcome
 	// Series is nil with Record.NoSeries.
-	Series   *Series
+	Series *Series
+	// Strata splits the result, if that was asked for. Groups keep their order, and an attribute's
+	// values are sorted. A value that no agent of this replicate ever had is not listed.
+	Strata   []Stratum
 	Measures []Measure
 	// With Record.Events, Log lists the changes in order, and Starts the agents
 	// that began outside the first state or, if agents move, all of them.
@@ -70,13 +73,53 @@ type Outcome struct {
 // Series holds each state's count at the times 0, Every, 2*Every and so on, as
 // far as the replicate ran. A count with NoEntry and NoExit stays at Outcome.Final.
 type Series struct {
-	Every  float64
-	Counts [][]int32 // by state, then by time
+	Every float64
+	// Counts is by state, then by time. It is nil if a count needs more than 32 bits,
+	// which only Groups allow; Count serves either way.
+	Counts [][]int32
+	// Entries is nil without Record.Incidence. It holds, by state and then by time, the entries
+	// into the state so far, without those at the start. It ends at Outcome.Entered less Initial.
+	Entries [][]int64
+
+	large [][]int64
+}
+
+// Len returns the number of times.
+func (s *Series) Len() int {
+	if s.Counts == nil {
+		return len(s.large[0])
+	}
+	return len(s.Counts[0])
+}
+
+// Count returns a state's count at sample i.
+func (s *Series) Count(state, i int) int64 {
+	if s.Counts == nil {
+		return s.large[state][i]
+	}
+	return int64(s.Counts[state][i])
 }
 
 // Time returns the time of sample i. Multiples of a decimal interval are
 // rounded as decimals, so that three times 0.1 is 0.3.
 func (s *Series) Time(i int) float64 { return ticks.New(0, s.Every).At(int64(i)) }
+
+// Stratum is the part of a Result for one group, or for the agents with one value of an attribute.
+type Stratum struct {
+	// Name is the group's, or the value as text. It is NoValue for the agents that have none.
+	Name string
+	// Outcomes has one entry for each state, in the model's order.
+	Outcomes []StratumOutcome
+	// Counts and Entries are as in Series, and nil where those are left out.
+	Counts, Entries [][]int64
+}
+
+// NoValue names the stratum of the agents that lack the attribute.
+const NoValue = "(none)"
+
+// StratumOutcome is an Outcome within a stratum. An agent that comes from another
+// stratum counts for Peak, but has not Entered the state again.
+type StratumOutcome struct{ Initial, Final, Peak, Entered int64 }
 
 // Measure is the Value that an action recorded under a Name, with the Time.
 type Measure = recorder.Measure

@@ -32,6 +32,8 @@ type Scenario struct {
 	Record Record
 	// Infections asks for Result.Infections.
 	Infections Infections
+	// Leap, when positive, approximates the rates on Groups by binomial leaps of that length.
+	Leap float64
 }
 
 // Infections says what counts as one: being in one of States at the start, and
@@ -92,6 +94,12 @@ type Record struct {
 	Every float64
 	// Events keeps every change of state, and Moves every move as well.
 	Events, Moves bool
+	// Incidence asks for Series.Entries.
+	Incidence bool
+	// By names the attribute, of agents or of Groups, by which Result.Strata splits
+	// the result. Without it, Groups are split by group, unless NoStrata is set.
+	By       string
+	NoStrata bool
 }
 
 // Space says who can meet whom: a Network, Places, a Grid or a SpaceFunc.

@@ -33,6 +33,7 @@ type Type struct {
 var (
 	Any      = &Type{Name: "any", Want: "a value", Accepts: func(lua.LValue) bool { return true }}
 	Boolean  = ofKind("boolean", "true or false", lua.LTBool)
+	False    = &Type{Name: "false", Want: "false", Accepts: func(v lua.LValue) bool { return v == lua.LFalse }}
 	String   = ofKind("string", "a string", lua.LTString)
 	Table    = ofKind("table", "a table", lua.LTTable)
 	Callback = ofKind("function", "a function", lua.LTFunction)

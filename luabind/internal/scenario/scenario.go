@@ -32,6 +32,8 @@ var Type = api.Record(
 	api.Field{Name: "stop", Type: sims.ConditionType, Help: "It ends as soon as this holds."},
 	api.Field{Name: "burn_in", Type: api.NotNegative, Help: "Time averages leave out the time before this."},
 	api.Field{Name: "finish", Type: api.Func("fun(sim: Sim)"), Help: "Runs when a replicate has ended, to record measures."},
+	api.Field{Name: "leap", Type: api.Positive,
+		Help: "On groups: approximates the rates by binomial leaps of this length, whose cost does not grow with the population."},
 	api.Field{Name: "replicates", Type: replicatesType, Default: lua.LNumber(1), Help: "How many times it is run."},
 	api.Field{Name: "seed", Type: api.Count, Help: "Without it, one comes from the script's seed."},
 	api.Field{Name: "record", Type: api.Either(api.Boolean, recordType), Help: "What is logged beside outcomes and measures: false for nothing."},
@@ -50,6 +52,9 @@ var (
 		api.Field{Name: "series", Type: api.Boolean, Default: lua.LTrue, Help: "False leaves the series out."},
 		api.Field{Name: "events", Type: api.Boolean, Help: "Logs each change of state, with its source and place."},
 		api.Field{Name: "moves", Type: api.Boolean, Help: "Logs each move as well as each change of state."},
+		api.Field{Name: "incidence", Type: api.Boolean, Help: "Counts the entries into each state between the series' times, without logging events."},
+		api.Field{Name: "by", Type: api.Either(api.String, api.False).Called("the name of an attribute, or false"),
+			Help: "An attribute whose values split the results into strata. Without it groups are split by group, and false leaves them whole."},
 	)
 )
 
@@ -68,7 +73,7 @@ func readSpec(c api.Call, v api.Value) (*spec, error) {
 	s := &spec{
 		plain: engine.Scenario{
 			TMax: v.Get("tmax").Number(), MaxEvents: int64(v.Get("max_events").Number()), BurnIn: v.Get("burn_in").Number(),
-			Seed: uint64(v.Get("seed").Number()),
+			Seed: uint64(v.Get("seed").Number()), Leap: v.Get("leap").Number(),
 		},
 		model: *Model.Read(v.Get("model")), space: v.Get("space").Lua,
 	}
@@ -131,6 +136,7 @@ func (s *spec) readRecord(v api.Value) error {
 	s.plain.Record = engine.Record{
 		NoSeries: !v.Get("series").Bool(), Every: v.Get("every").Number(),
 		Events: v.Get("events").Bool() || v.Get("moves").Bool(), Moves: v.Get("moves").Bool(),
+		Incidence: v.Get("incidence").Bool(), By: v.Get("by").Text(), NoStrata: v.Get("by").Is(api.False),
 	}
 	if s.plain.Record.NoSeries && v.Get("every").Given() {
 		return errors.New("every is the interval of the series, and series is false; leave one of them out")
