@@ -24,6 +24,8 @@ type connection struct {
 	recursive atomic.Bool
 	// originals converts what an inserter writes.
 	originals *originals
+	// earlierFormat is that of the log, if the connection has stand-ins for what it lacks.
+	earlierFormat int
 }
 
 type connector struct {
@@ -71,7 +73,7 @@ func (l *Log) readerURI() string {
 	if l.readsBare() {
 		return fileURI(string(l.at), "mode=ro&immutable=1")
 	}
-	return fileURI(string(l.at), usualOptions+"&_query_only=on")
+	return fileURI(string(l.at), usualOptions)
 }
 
 // attachedURI is for a log that is being merged into another.
@@ -108,7 +110,13 @@ func allowAll(conn *connection) error {
 	return conn.allow(func(int, string, string) bool { return true })
 }
 
-func restrictToReading(conn *connection) error {
+func prepareReader(conn *connection) error {
+	if err := conn.addStandIns(); err != nil {
+		return err
+	}
+	if _, err := conn.Exec("PRAGMA query_only = on", nil); err != nil {
+		return err
+	}
 	return conn.allow(func(action int, name, argument string) bool {
 		if action == sqlite3.SQLITE_PRAGMA {
 			name = strings.ToLower(name)

@@ -29,7 +29,7 @@ func (l *Log) Delete(ctx context.Context, spans ...Span) (deleted []int, err err
 				return fmt.Errorf("there is no run %s in %s, so nothing was deleted; `epish runs` lists them", span, l.name)
 			}
 		}
-		tables := []string{"run_records", "params"}
+		tables := []string{"run_records", "run_settings", "run_strata", "params"}
 		for _, table := range tx.tablesIn("main") {
 			tables = append(tables, table.name)
 		}

@@ -48,8 +48,14 @@ func createAt(t testing.TB, path string) *Log {
 // a write of its own.
 func addRun(t failer, log *Log, tmax float64, results ...*engine.Result) *Run {
 	t.Helper()
+	return addRunOf(t, log, Spec{TMax: tmax}, results...)
+}
+
+func addRunOf(t failer, log *Log, spec Spec, results ...*engine.Result) *Run {
+	t.Helper()
 	ctx, job := context.Background(), &Job{}
-	runs, err := log.Begin(ctx, job, []Spec{{Ordinal: 1, Kind: Single, States: []string{"S", "I"}, Replicates: len(results), TMax: tmax}})
+	spec.Ordinal, spec.Kind, spec.States, spec.Replicates = 1, Single, []string{"S", "I"}, len(results)
+	runs, err := log.Begin(ctx, job, []Spec{spec})
 	check(t, err)
 	for i, result := range results {
 		result.Replicate = i + 1

@@ -17,10 +17,12 @@ type inserter struct {
 	conn    driver.Conn
 	table   string
 	columns int
-	values  []driver.NamedValue
-	used    int
-	full    driver.Stmt // for rowsPerStatement rows
-	err     error
+	// conflict may say what becomes of a row that is there already.
+	conflict string
+	values   []driver.NamedValue
+	used     int
+	full     driver.Stmt // for rowsPerStatement rows
+	err      error
 }
 
 func newInserter(conn driver.Conn, table string, columns int) *inserter {
@@ -64,7 +66,7 @@ func (in *inserter) prepare() (statement driver.Stmt) {
 	if in.err == nil {
 		row := "(?" + strings.Repeat(",?", in.columns-1) + ")"
 		statement, in.err = in.conn.Prepare(
-			"INSERT OR FAIL INTO " + in.table + " VALUES " + row + strings.Repeat(","+row, in.used/in.columns-1))
+			"INSERT OR FAIL INTO " + in.table + " VALUES " + row + strings.Repeat(","+row, in.used/in.columns-1) + in.conflict)
 	}
 	return statement
 }

@@ -4,23 +4,17 @@ package runlog
 import (
 	"context"
 	"database/sql"
-	_ "embed"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io/fs"
 	"math/rand/v2"
 	"os"
+	"sync/atomic"
 	"time"
 )
 
 const applicationID = 0x45504953 // "EPIS"
-
-//go:embed schema.sql
-var schema string
-
-// migrations[i] takes a log from format i to format i+1. Released entries never change.
-var migrations = []string{schema}
 
 // Log is an open run log. Its methods may be called from several goroutines.
 type Log struct {
@@ -33,6 +27,8 @@ type Log struct {
 	notef     func(format string, args ...any)
 	// noLocks says that the file system has none, so the log can only be read.
 	noLocks bool
+	// migrated says that the file is known to be of the present format.
+	migrated atomic.Bool
 }
 
 // Journal says how a log makes its writes atomic.
@@ -100,7 +96,7 @@ func connect(ctx context.Context, name string) (log *Log, empty bool, err error)
 	at.clearObstacles()
 	log = &Log{name: name, at: at, notef: func(string, ...any) {}}
 	log.writer = openWriter(string(at), &log.originals)
-	log.reader = sql.OpenDB(connector{log.readerURI, restrictToReading})
+	log.reader = sql.OpenDB(connector{log.readerURI, prepareReader})
 	if at.isOnlyRead() {
 		log.reader.SetMaxIdleConns(0) // a bare reader would never see later runs
 	}
@@ -137,17 +133,9 @@ func inspect(name string) (at location, empty bool, err error) {
 	return at, false, checkFormat(name, int(binary.BigEndian.Uint32(header[60:])))
 }
 
-func checkFormat(name string, format int) error {
-	if format > len(migrations) {
-		return fmt.Errorf("%s was written by a newer version of epish (format %d; this one reads up to %d) and was left untouched; upgrade epish",
-			name, format, len(migrations))
-	}
-	return nil
-}
-
-// ready brings the log to the present format, or closes it.
+// ready makes the log fit for use, or closes it.
 func (l *Log) ready(ctx context.Context, journal Journal) (*Log, error) {
-	err := l.migrate(ctx, journal)
+	err := l.initialise(ctx, journal)
 	if err == nil {
 		l.file, err = os.Stat(string(l.at))
 	}
@@ -163,7 +151,8 @@ func (l *Log) ready(ctx context.Context, journal Journal) (*Log, error) {
 	return l, nil
 }
 
-func (l *Log) migrate(ctx context.Context, journal Journal) error {
+// initialise gives an empty file its schema.
+func (l *Log) initialise(ctx context.Context, journal Journal) error {
 	var format int
 	readFormat := func() error {
 		return l.eachRow(ctx, "PRAGMA user_version", nil, []any{&format}, func() error { return nil })
@@ -177,20 +166,13 @@ func (l *Log) migrate(ctx context.Context, journal Journal) error {
 	if err != nil {
 		return err
 	}
-	if format >= len(migrations) {
+	if format > 0 {
+		l.migrated.Store(format == len(migrations))
 		return checkFormat(l.name, format)
 	}
 	// The schema is made before WAL is turned on, so that the application id is
 	// in the file's header from the start.
-	err = l.write(ctx, func(tx *tx) error {
-		tx.scan("PRAGMA user_version", nil, &format) // another process may have been quicker
-		for i := format; i < len(migrations); i++ {
-			tx.exec(migrations[i])
-			tx.exec(fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, i+1))
-		}
-		return checkFormat(l.name, format)
-	})
-	if err != nil || format > 0 || journal != WAL {
+	if err := l.write(ctx, func(*tx) error { return nil }); err != nil || journal != WAL {
 		return err
 	}
 	return l.explain(l.patiently(ctx, func() error {

@@ -16,7 +16,7 @@ import (
 func TestANewLogIsMarkedAndInWAL(t *testing.T) {
 	log := newLog(t)
 	wantRows(t, log, "pragma application_id", "[[1162889555]]")
-	wantRows(t, log, "pragma user_version", "[[1]]")
+	wantRows(t, log, "pragma user_version", "[[2]]")
 	wantRows(t, log, "pragma journal_mode", "[[wal]]")
 }
 
@@ -197,7 +197,7 @@ func TestAQueryForOneRunUsesAnIndex(t *testing.T) {
 	check(t, log.Append(t.Context(), job, progress))
 
 	queries := []string{"select * from runs where name = 'point 7'", "select t, avg(count) from series where run = 7 and state = 'I' group by t"}
-	for _, table := range []string{"runs", "params", "replicates", "outcomes", "series", "events", "measures", "starts"} {
+	for _, table := range PublicTables {
 		queries = append(queries, "select * from "+table+" where run = 7")
 	}
 	for _, query := range queries {

@@ -263,6 +263,9 @@ func (t *tx) copyRun(ours int, theirs *Run, sources int) bool {
 			added.completed = int(rows)
 		}
 	}
+	if theirs.Stratified || theirs.Incidence {
+		t.exec("INSERT INTO main.run_strata SELECT ?, stratum, position FROM part.run_strata WHERE run = ?"+keepLeastPosition, ours, theirs.Number)
+	}
 	if added.completed > 0 {
 		added.seconds = theirs.Seconds * float64(added.completed) / float64(max(theirs.Completed, 1))
 	}

@@ -23,17 +23,20 @@ var resultTables = []resultTable{
 	{"measures", "replicate, seq", 6, addMeasures},
 	{"starts", "replicate, seq", 6, addStarts},
 	{"events", "replicate, seq", 9, addEvents},
+	{"stratum_records", "replicate, stratum", 7, addStrata},
 }
 
 // Weight estimates what a result costs to hold and to write, in rows.
 func Weight(result *engine.Result) int {
 	weight := 1 + len(result.Outcomes) + len(result.Measures) + len(result.Starts) + len(result.Log)
 	if result.Series != nil {
-		for _, counts := range result.Series.Counts {
-			weight += 1 + len(counts)/32
+		curves := len(result.Outcomes) * (1 + len(result.Strata))
+		if result.Series.Entries != nil {
+			curves *= 2
 		}
+		weight += curves * (1 + result.Series.Len()/32)
 	}
-	return weight
+	return weight + len(result.Strata)
 }
 
 func (t *tx) insertResults(progress []Progress) error {
@@ -46,7 +49,7 @@ func (t *tx) insertResults(progress []Progress) error {
 				return err
 			}
 		}
-		return nil
+		return listStrata(conn.(driver.Conn), progress)
 	})
 }
 
@@ -97,44 +100,28 @@ func addSamples(r *engine.Result, states []driver.Value, row func() []driver.Nam
 		return
 	}
 	var room [1024]byte
-	for i, counts := range r.Series.Counts {
-		final := r.Outcomes[i].Final
-		if len(counts) == 0 {
-			counts = []int32{int32(final)}
-		}
-		// The view repeats the final count, so a flat tail need not be stored.
-		for len(counts) > 1 && int(counts[len(counts)-1]) == final {
-			counts = counts[:len(counts)-1]
-		}
-		text := appendCounts(room[:0], counts)
-		fill(row(), int64(i+1), states[i], r.Series.Every, int64(len(counts)), int64(final), string(text[:len(text)-1]))
-	}
-}
-
-type smallCount struct {
-	text   [4]byte
-	length int32
-}
-
-// smallCounts holds each one's digits and a comma. With small populations,
-// formatting the series would otherwise take a twentieth of a run.
-var smallCounts = func() (table [1000]smallCount) {
-	for count := range table {
-		table[count].length = int32(copy(table[count].text[:], strconv.Itoa(count)+","))
-	}
-	return table
-}()
-
-func appendCounts(text []byte, counts []int32) []byte {
-	for _, count := range counts {
-		if uint32(count) < uint32(len(smallCounts)) {
-			small := &smallCounts[count]
-			text = append(text, small.text[:]...)[:len(text)+int(small.length)]
+	for i, o := range r.Outcomes {
+		var length int
+		var text []byte
+		if r.Series.Counts != nil {
+			text, length = appendSamples(room[:0], r.Series.Counts[i], int32(o.Final))
 		} else {
-			text = append(strconv.AppendInt(text, int64(count), 10), ',')
+			large := make([]int64, r.Series.Len())
+			for sample := range large {
+				large[sample] = r.Series.Count(i, sample)
+			}
+			text, length = appendSamples(room[:0], large, int64(o.Final))
 		}
+		fill(row(), int64(i+1), states[i], r.Series.Every, int64(length), int64(o.Final), string(text[:len(text)-1]))
 	}
-	return text
+}
+
+// appendSamples writes at least one, as the series view needs.
+func appendSamples[T int32 | int64](text []byte, counts []T, final T) (_ []byte, length int) {
+	if counts = withoutTail(counts, int64(final)); len(counts) == 0 {
+		counts = []T{final}
+	}
+	return appendCounts(text, counts), len(counts)
 }
 
 func addMeasures(r *engine.Result, _ []driver.Value, row func() []driver.NamedValue) {

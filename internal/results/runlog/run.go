@@ -28,7 +28,18 @@ type Spec struct {
 	TMax float64
 	// Fingerprint is equal for runs whose replicates may be pooled.
 	Fingerprint string
+	// Leap is zero for an exact run.
+	Leap float64
+	// By is the attribute that splits the run into strata, if one does.
+	By string
+	// Incidence says that the entries into each state are counted over time.
+	// Transitions then lists the changes that the rules can make.
+	Incidence   bool
+	Transitions []Transition
 }
+
+// Transition is from one state to another. A birth is from "", and a death to it.
+type Transition [2]string
 
 // Kind says how a run came about.
 type Kind string
@@ -85,11 +96,17 @@ type Run struct {
 	Started       string
 	Seconds       float64
 	File, Version string
+	// Stratified says that some replicate in the log has strata.
+	Stratified bool
 
 	log     *Log
 	job     int64
 	sources int
 	grid    grid
+	lastEnd float64
+	// stratum is set by Within, and ofEntries by Entries.
+	stratum   *string
+	ofEntries bool
 }
 
 // Log returns the log that holds the run.
@@ -188,25 +205,34 @@ func (l *Log) JobRuns(ctx context.Context, job *Job, first, last int) ([]*Run, e
 
 func (l *Log) runsWhere(ctx context.Context, condition string, args ...any) ([]*Run, error) {
 	var (
-		runs     []*Run
-		byNumber = map[int]*Run{}
-		r        = Run{log: l}
-		states   []byte
+		runs                []*Run
+		byNumber            = map[int]*Run{}
+		r                   = Run{log: l}
+		states, transitions []byte
 	)
 	err := l.eachRow(ctx, `
 		SELECT run, job, ordinal, batch, kind, coalesce(name, ''), coalesce(sweep, ''), coalesce(model, ''), space,
 		       states, coalesce(infection, ''), r.seed, replicates, coalesce(tmax, 0), fingerprint, status, coalesce(error, ''), started,
-		       seconds, completed, sources, grid_step, grid_scale, grid_points, coalesce(file, ''), version
-		FROM run_records r JOIN jobs USING (job) WHERE `+condition+` ORDER BY batch, ordinal`, args,
+		       seconds, completed, sources, grid_step, grid_scale, grid_points, last_end, coalesce(file, ''), version,
+		       coalesce(leap, 0), coalesce(split_by, ''), coalesce(incidence, 0), transitions,
+		       EXISTS (SELECT 1 FROM run_strata n WHERE n.run = r.run AND position > 0)
+		FROM run_records r JOIN jobs USING (job) LEFT JOIN run_settings USING (run) WHERE `+condition+` ORDER BY batch, ordinal`, args,
 		[]any{&r.Number, &r.job, &r.Ordinal, &r.Batch, &r.Kind, &r.Name, &r.Sweep, &r.Model, &r.Space,
 			&states, &r.Infection, &r.Seed, &r.Replicates, &r.TMax, &r.Fingerprint, &r.Status, &r.Error, &r.Started,
-			&r.Seconds, &r.Completed, &r.sources, &r.grid.step, &r.grid.scale, &r.grid.points, &r.File, &r.Version},
+			&r.Seconds, &r.Completed, &r.sources, &r.grid.step, &r.grid.scale, &r.grid.points, &r.lastEnd, &r.File, &r.Version,
+			&r.Leap, &r.By, &r.Incidence, &transitions, &r.Stratified},
 		func() error {
 			run := r
 			runs, byNumber[run.Number] = append(runs, &run), &run
 			err := json.Unmarshal(states, &run.States)
+			if err == nil && run.Incidence {
+				err = json.Unmarshal(transitions, &run.Transitions)
+			}
 			for i := range run.States {
 				l.originals.restore(&run.States[i])
+			}
+			for i := range run.Transitions {
+				l.originals.restore(&run.Transitions[i][0], &run.Transitions[i][1])
 			}
 			return err
 		})

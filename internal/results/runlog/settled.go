@@ -59,10 +59,9 @@ func addExtras(r *engine.Result, _ []driver.Value, row func() []driver.NamedValu
 
 // tablesIn returns those of loggedTables that an attached database has.
 func (t *tx) tablesIn(database string) []resultTable {
-	if t.scan("SELECT 1 FROM "+database+".sqlite_schema WHERE name = 'replicate_extras'", nil, new(int)) {
-		return loggedTables
-	}
-	return resultTables
+	return slices.DeleteFunc(slices.Clone(loggedTables), func(table resultTable) bool {
+		return !t.scan("SELECT 1 FROM "+database+".sqlite_schema WHERE name = ?", []any{table.name}, new(int))
+	})
 }
 
 // extras names replicate_extras in a query or, if the log lacks it, an empty table like it.

@@ -16,9 +16,8 @@ var unknownName = regexp.MustCompile(`^no such (table|column|function): (?:\w+\.
 
 var namesOf = map[string]string{
 	"function": "SELECT DISTINCT name FROM pragma_function_list",
-	"table":    "SELECT name FROM sqlite_schema WHERE type IN ('table', 'view')",
-	"column": `SELECT DISTINCT c.name FROM sqlite_schema t, pragma_table_info(t.name) c
-	           WHERE t.type IN ('table', 'view')`,
+	"table":    "SELECT name FROM pragma_table_list",
+	"column":   "SELECT DISTINCT c.name FROM pragma_table_list t, pragma_table_info(t.name) c",
 }
 
 // queryError explains the failure of a user's query, with the nearest name for a misspelt one.

@@ -51,6 +51,9 @@ const lastMeasures = `(SELECT replicate, name, value, max(seq) FROM measures WHE
 
 // Summary estimates every quantity of the run.
 func (r *Run) Summary(ctx context.Context) (*Summary, error) {
+	if r.stratum != nil {
+		return r.stratumSummary(ctx, nil)
+	}
 	summary, err := r.summarise(ctx, []any{r.Number},
 		"SELECT state, "+strings.Join(StateKinds, ", ")+" FROM outcomes WHERE run = ?1 ORDER BY replicate, position",
 		"SELECT '', "+strings.Join(ReplicateKinds, ", ")+" FROM replicates WHERE run = ?1 ORDER BY replicate",
@@ -73,6 +76,9 @@ func (r *Run) Summary(ctx context.Context) (*Summary, error) {
 // Differences estimates each quantity of the run minus the same of baseline,
 // replicate by replicate, for the states and measures that both have.
 func (r *Run) Differences(ctx context.Context, baseline *Run) (*Summary, error) {
+	if r.stratum != nil {
+		return r.stratumSummary(ctx, baseline)
+	}
 	minus := func(columns []string) string {
 		terms := lists.Map(columns, func(column string) string { return "a." + column + " - b." + column })
 		return strings.Join(terms, ", ")
@@ -136,10 +142,11 @@ func (r *Run) Values(ctx context.Context, q Quantity) ([]float64, error) {
 	var query string
 	args := []any{r.Number, q.Of}
 	switch {
+	case slices.Contains(StateKinds, q.Kind) && q.Of == "":
+		return nil, fmt.Errorf("each state has its own %s; name a state too, one of %s", q.Kind, strings.Join(r.States, ", "))
+	case r.stratum != nil:
+		return r.stratumValues(ctx, q)
 	case slices.Contains(StateKinds, q.Kind):
-		if q.Of == "" {
-			return nil, fmt.Errorf("each state has its own %s; name a state too, one of %s", q.Kind, strings.Join(r.States, ", "))
-		}
 		if _, err := r.position(q.Of); err != nil {
 			return nil, err
 		}

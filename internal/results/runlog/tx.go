@@ -1,6 +1,7 @@
 package runlog
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
@@ -72,13 +73,18 @@ func (l *Log) write(ctx context.Context, change func(*tx) error) error {
 		return l.explain(err)
 	}
 	t := &tx{conn: conn, originals: &l.originals}
-	if err = change(t); t.err != nil {
-		err = t.err
+	if !l.migrated.Load() {
+		err = t.migrate(l.name)
 	}
 	if err == nil {
+		err = change(t)
+	}
+	if err = cmp.Or(t.err, err); err == nil {
 		err = run("COMMIT")
 	}
-	if err != nil {
+	if err == nil {
+		l.migrated.Store(true)
+	} else {
 		_ = run("ROLLBACK") // after some errors SQLite has rolled back already
 	}
 	return l.explain(err)

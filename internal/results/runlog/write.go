@@ -5,9 +5,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 )
 
 // Begin enters the runs of one batch, whose ordinals follow one another, and
@@ -57,6 +59,13 @@ func (t *tx) enter(job int64, batch *int, spec *Spec, started string) (run int, 
 	if *batch == 0 {
 		*batch = run
 		t.exec("UPDATE run_records SET batch = run WHERE run = ?", run)
+	}
+	if spec.Leap > 0 || spec.By != "" || spec.Incidence {
+		transitions := lists.Map(spec.Transitions, func(c Transition) string {
+			return toJSON([]string{t.originals.convert(c[0]), t.originals.convert(c[1])})
+		})
+		t.exec("INSERT INTO run_settings VALUES (?, ?, ?, ?, ?)",
+			run, orNull(spec.Leap), orNull(spec.By), spec.Incidence, "["+strings.Join(transitions, ",")+"]")
 	}
 	for i, param := range spec.Params {
 		value, valueType := storedParam(param.Value)

@@ -1,0 +1,182 @@
+package runlog
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"epish/engine"
+	"epish/internal/base/lists"
+	"epish/internal/base/spell"
+)
+
+// StratumKinds are the kinds of Quantity that a stratum has, in the order of their storage.
+var StratumKinds = []string{"initial", "final", "peak", "entered"}
+
+// Strata lists the strata that any replicate of the run has. Groups keep their
+// order, and an attribute's values are sorted.
+func (r *Run) Strata(ctx context.Context) ([]string, error) {
+	if !r.Stratified {
+		return nil, nil
+	}
+	type stratum struct {
+		name     string
+		position int
+		number   float64
+	}
+	var (
+		strata []stratum
+		next   stratum
+		value  any
+	)
+	err := r.log.eachRow(ctx, "SELECT stratum, position FROM run_strata WHERE run = ? AND position > 0 ORDER BY stratum",
+		[]any{r.Number}, []any{&value, &next.position}, func() (err error) {
+			if next.name = fmt.Sprint(value); value != next.name {
+				next.number, _ = numeric(value)
+				next.name = fractionName(next.number)
+			} else if next.number, err = strconv.ParseFloat(next.name, 64); err != nil || math.IsNaN(next.number) {
+				next.number = math.Inf(1)
+			}
+			strata = append(strata, next)
+			return nil
+		})
+	// Where the replicates agree on the positions, those are the engine's order.
+	slices.SortStableFunc(strata, func(a, b stratum) int { return cmp.Compare(a.position, b.position) })
+	agreed := len(slices.CompactFunc(slices.Clone(strata), func(a, b stratum) bool { return a.position == b.position })) == len(strata)
+	if !agreed && r.By != "" {
+		last := func(s stratum) int { return strings.Count(s.name, engine.NoValue) }
+		slices.SortFunc(strata, func(a, b stratum) int {
+			return cmp.Or(cmp.Compare(last(a), last(b)), cmp.Compare(a.number, b.number), cmp.Compare(a.name, b.name))
+		})
+	}
+	return lists.Map(strata, func(s stratum) string { return s.name }), err
+}
+
+// CheckStratum fails unless name is among the run's strata. A run that is not done may
+// have yet to meet it, as in a shard, so there any name will do.
+func (r *Run) CheckStratum(name string, strata []string) error {
+	switch {
+	case slices.Contains(strata, name) || r.Status != Done && (r.Stratified || r.Completed == 0):
+		return nil
+	case !r.Stratified:
+		return r.NoStrata()
+	}
+	return spell.Unknown("stratum", name, strata)
+}
+
+// NoStrata is the error for asking a run that is not Stratified for its strata.
+func (r *Run) NoStrata() error {
+	return fmt.Errorf(`run %d has no strata; run it on groups, or name an attribute, as in record = { by = "age" }`, r.Number)
+}
+
+// Within returns the run as one of its strata saw it: the summary, values and series
+// are the stratum's, and zero in a replicate that lacks it.
+func (r *Run) Within(stratum string) *Run {
+	part := *r
+	part.stratum = &stratum
+	return &part
+}
+
+// Stratum returns the name that Within was given, if any.
+func (r *Run) Stratum() (name string, within bool) {
+	if r.stratum == nil {
+		return "", false
+	}
+	return *r.stratum, true
+}
+
+// storedStratum is the run's key in stratum_records.
+func (r *Run) storedStratum() driver.Value {
+	if r.stratum == nil {
+		return wholePopulation
+	}
+	return stratumValue(*r.stratum)
+}
+
+// recordOf joins to the replicates p their rows of stratum_records, for a run and a
+// stratum that are two parameters in a row.
+func recordOf(alias string, parameter int) string {
+	return fmt.Sprintf(" LEFT JOIN stratum_records %s ON (%[1]s.run, %[1]s.replicate, %[1]s.stratum) = (?%d, p.replicate, ?%d) ", alias, parameter, parameter+1)
+}
+
+// stratumOutcomes holds each of StratumKinds, state after state.
+type stratumOutcomes []int64
+
+func (o stratumOutcomes) of(state, kind int) float64 {
+	if len(o) == 0 {
+		return 0
+	}
+	return float64(o[state*len(StratumKinds)+kind])
+}
+
+func (r *Run) parseOutcomes(into stratumOutcomes, text []byte) (stratumOutcomes, error) {
+	outcomes, err := parseCounts(into[:0], bytes.Trim(text, "[]"))
+	if err != nil || text != nil && len(outcomes) != len(r.States)*len(StratumKinds) {
+		return nil, fmt.Errorf("the strata of run %d are damaged; restore a copy of %s", r.Number, r.log.name)
+	}
+	return outcomes, nil
+}
+
+// eachOutcome calls visit with the stratum's outcomes in each replicate or, with a
+// baseline, in each that both runs have, along with the baseline's.
+func (r *Run) eachOutcome(ctx context.Context, baseline *Run, visit func(own, other stratumOutcomes)) error {
+	query, args := "SELECT a.outcomes, NULL FROM replicates p"+recordOf("a", 1), []any{r.Number, r.storedStratum()}
+	if baseline != nil {
+		query = "SELECT a.outcomes, b.outcomes FROM replicates p JOIN replicates q ON (q.run, q.replicate) = (?3, p.replicate)" +
+			recordOf("a", 1) + recordOf("b", 3)
+		args = append(args, baseline.Number, baseline.storedStratum())
+	}
+	var (
+		ownText, otherText sql.RawBytes
+		own, other         stratumOutcomes
+	)
+	return r.log.eachRow(ctx, query+"WHERE p.run = ?1 ORDER BY p.replicate", args, []any{&ownText, &otherText}, func() (err error) {
+		if own, err = r.parseOutcomes(own, ownText); err == nil && baseline != nil {
+			other, err = baseline.parseOutcomes(other, otherText)
+		}
+		if err == nil {
+			visit(own, other)
+		}
+		return err
+	})
+}
+
+// stratumSummary estimates a stratum's outcomes, less those of any baseline.
+func (r *Run) stratumSummary(ctx context.Context, baseline *Run) (*Summary, error) {
+	theirs := make([]int, len(r.States))
+	if baseline != nil {
+		theirs = lists.Map(r.States, func(state string) int { return slices.Index(baseline.States, state) })
+	}
+	sums := make([]Moments, len(r.States)*len(StratumKinds))
+	err := r.eachOutcome(ctx, baseline, func(own, other stratumOutcomes) {
+		for i := range sums {
+			if state, kind := i/len(StratumKinds), i%len(StratumKinds); theirs[state] >= 0 {
+				sums[i].Add(own.of(state, kind) - other.of(theirs[state], kind))
+			}
+		}
+	})
+	summary := &Summary{Estimates: make(map[Quantity]Estimate, len(sums))}
+	for i := range sums {
+		summary.Estimates[Quantity{StratumKinds[i%len(StratumKinds)], r.States[i/len(StratumKinds)]}] = sums[i].Estimate()
+	}
+	return summary, err
+}
+
+func (r *Run) stratumValues(ctx context.Context, q Quantity) (values []float64, err error) {
+	kind := slices.Index(StratumKinds, q.Kind)
+	if kind < 0 {
+		return nil, fmt.Errorf("a stratum has no %s; choose from %s", q.Kind, strings.Join(StratumKinds, ", "))
+	}
+	position, err := r.position(q.Of)
+	if err == nil {
+		err = r.eachOutcome(ctx, nil, func(own, _ stratumOutcomes) { values = append(values, own.of(position-1, kind)) })
+	}
+	return values, err
+}
