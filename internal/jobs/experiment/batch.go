@@ -104,33 +104,25 @@ func (j *Job) spec(batch Batch, plan *Plan, seed uint64) runlog.Spec {
 		Seed:       seed,
 		Replicates: plan.Replicates,
 		TMax:       scenario.TMax,
+		Leap:       scenario.Leap,
+		By:         scenario.Record.By,
+		Incidence:  scenario.Record.Incidence && !scenario.Record.NoSeries,
 	}
-	spec.Fingerprint = hashText(fmt.Sprint(spec, scenario.Init, scenario.MaxEvents, scenario.BurnIn, scenario.Record,
-		scenario.Model.Step, constants(scenario), plan.Captured))
+	if spec.Incidence {
+		spec.Transitions = transitions(scenario.Model.Rules)
+	}
+	spec.Fingerprint = fingerprint(&spec, plan)
 	return spec
 }
 
-// constants lists the numbers in a scenario's rules and policies. A script that
-// derives them from earlier results would give each shard different ones.
-func constants(scenario *engine.Scenario) []string {
-	var texts []string
-	for _, rule := range scenario.Model.Rules {
-		texts = append(texts, fmt.Sprint(rule.From, "->", rule.To, rule.By, rule.Layer))
-		quantities := []engine.Quantity{rule.Rate, rule.Prob, rule.After}
+func transitions(rules []engine.Rule) (changes []runlog.Transition) {
+	for _, rule := range rules {
+		changes = append(changes, runlog.Transition{rule.From, rule.To})
 		for _, branch := range rule.Branches {
-			quantities = append(quantities, branch.Prob)
-		}
-		for _, quantity := range quantities {
-			if _, isFunc := quantity.(engine.Func); !isFunc {
-				texts = append(texts, fmt.Sprint(quantity))
-			}
+			changes = append(changes, runlog.Transition{rule.From, branch.To})
 		}
 	}
-	for _, policy := range scenario.Policies {
-		threshold, _ := policy.When.(engine.Threshold)
-		texts = append(texts, fmt.Sprint(policy.At, policy.Every, policy.Until, threshold))
-	}
-	return texts
+	return slices.DeleteFunc(changes, func(c runlog.Transition) bool { return c[0] == c[1] })
 }
 
 // params gives each name one row, so that joins on it do not multiply. The
