@@ -13,7 +13,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"epish/internal/formats/tabular"
-	"epish/internal/results/analysis"
 	"epish/internal/results/export"
 	"epish/internal/results/runlog"
 )
@@ -35,6 +34,7 @@ such as 3 or 4-9, or else of all. The ending of --out gives the format. If it ha
 none of .csv, .json and .parquet it is a folder, which gets a file for each table.`,
 		Example: `  epish export 3 > outcomes.csv
   epish export 3 --table series --out series.parquet
+  epish export 3 --table stratum_outcomes
   epish export 4-9 --params --out sweep.csv
   epish export --format parquet --out tables
   epish export --query "select run, avg(end_time) from replicates group by run" --format json`,
@@ -100,31 +100,33 @@ func (f *exportFlags) export(ctx context.Context, log *runlog.Log) error {
 			return err
 		}
 	}
-	if slices.Contains(tables, "series") {
-		return f.noteCarriedCounts(ctx, log)
-	}
-	return nil
+	return f.noteCutOffs(ctx, log, tables)
 }
 
-func (f *exportFlags) noteCarriedCounts(ctx context.Context, log *runlog.Log) error {
+// noteCutOffs says which of the tables that go on beyond the end of a replicate may be wrong there.
+func (f *exportFlags) noteCutOffs(ctx context.Context, log *runlog.Log, tables []string) error {
+	tables = slices.DeleteFunc(slices.Clone(tables), func(table string) bool { return !export.IsOverTime(table) })
+	if len(tables) == 0 {
+		return nil
+	}
 	runs, err := log.Runs(ctx)
 	if err != nil {
 		return err
 	}
-	var states []string
 	runs = slices.DeleteFunc(runs, func(run *runlog.Run) bool {
 		named := func(s runlog.Span) bool { return s.First <= run.Number && run.Number <= s.Last }
 		return f.spans != nil && !slices.ContainsFunc(f.spans, named)
 	})
-	for _, run := range runs {
-		states = append(states, run.States...)
+	for _, table := range tables {
+		note, err := export.Note(ctx, runs, table)
+		if err != nil {
+			return err
+		}
+		if note != "" {
+			notef("%s: %s", table, note)
+		}
 	}
-	slices.Sort(states)
-	note, err := analysis.SeriesNote(ctx, runs, slices.Compact(states)...)
-	if note != "" {
-		notef("series: %s", note)
-	}
-	return err
+	return nil
 }
 
 func (f *exportFlags) write(ctx context.Context, log *runlog.Log, path string, query export.Query) error {

@@ -35,6 +35,7 @@ number it draws the newest. The flags are the options of result:plot.`,
 		Example: `  epish plot
   epish plot 3 --out run3.png
   epish plot 3 --kind histogram --y final.R
+  epish plot 3 --kind incidence --strata child,adult
   epish plot 4 --all --x beta --y peak.I --by n --out sweep.pdf`,
 		Args:              takesRun(0, &f.number),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -46,6 +47,7 @@ number it draws the newest. The flags are the options of result:plot.`,
 	flags.BoolVar(&f.all, "all", false, "draw the whole sweep or comparison that the run is part of")
 	declareChoice(command, (*string)(&f.Kind), "kind", figures.Kinds, "")
 	flags.StringSliceVar(&f.States, "states", nil, "the `STATES` to draw, such as I,R")
+	flags.StringSliceVar(&f.Strata.Names, "strata", nil, "the `STRATA` that get a panel each, true for the first 25, or false for the whole population")
 	declareChoice(command, &f.Band, "band", figures.Bands, "")
 	flags.Var(countFlag(&f.Traces, math.MaxInt32), "traces", "how many single replicates to draw with the curves")
 	flags.Var(countFlag(&f.Replicate, math.MaxInt32), "replicate", "the one that a tree shows (default 1)")
@@ -79,6 +81,11 @@ func (f *plotFlags) draw(ctx context.Context, log *runlog.Log) error {
 	run, err := log.RunOrLast(ctx, f.number)
 	if err != nil {
 		return err
+	}
+	if names := f.Strata.Names; names != nil && len(names) == 0 {
+		return errors.New("--strata is empty; name at least one, or give false for the whole population")
+	} else if len(names) == 1 && (names[0] == "true" || names[0] == "false") {
+		f.Strata = figures.Strata{All: names[0] == "true", None: names[0] == "false"}
 	}
 	runs := figures.Runs{run}
 	// These flags mean nothing to one run alone.

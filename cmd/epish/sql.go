@@ -19,7 +19,8 @@ func (a *app) sqlCommand() *cobra.Command {
 		Short: "Query the run log",
 		Long: `Runs a query, which can only read unless --write is given. A QUERY of - is read
 from standard input. The tables are runs, params, replicates, outcomes, series,
-events and measures. Beside SQLite's own functions there are sqrt, ln, log10,
+incidence, events, starts, measures, stratum_outcomes, stratum_series and
+stratum_incidence. Beside SQLite's own functions there are sqrt, ln, log10,
 exp, pow, floor, ceil, stddev, median and quantile.`,
 		Example: `  epish sql "select run, state, avg(final), stddev(final) from outcomes group by run, state"
   epish sql "select * from series where run = 1" --format csv > series.csv

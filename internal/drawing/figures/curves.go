@@ -11,6 +11,7 @@ import (
 	"epish/engine"
 	"epish/internal/base/spell"
 	"epish/internal/base/ticks"
+	"epish/internal/drawing/render"
 	"epish/internal/results/analysis"
 	"epish/internal/results/runlog"
 )
@@ -43,6 +44,10 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 	if err := c.arrangeCurves(&p); err != nil {
 		return nil, err
 	}
+	interval, err := c.takeEntries(p)
+	if err != nil {
+		return nil, err
+	}
 	cells := 0.0
 	for _, run := range c.kept() {
 		cells += float64(len(run.Times())) * float64(len(p.States)*(1+min(p.Traces, run.Completed))*(4+len(c.varied)))
@@ -60,6 +65,9 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 			}
 			scale = 1 / estimate(sizes).Mean
 		}
+		if p.Kind == Incidence {
+			scale *= interval / run.Interval()
+		}
 		for _, state := range without(p.States, without(p.States, run.States)) {
 			cells := append(c.cells(row, slices.Concat(c.varied, p.By, p.Panels)), Cell{stateColumn, Text(state)})
 			curve := curve{run: run, state: state, scale: scale, cells: slices.Clip(cells)}
@@ -68,23 +76,44 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 			}
 		}
 	}
-	s, err := curveSheet(means, p)
+	s, err := curveSheet(means, p, interval)
 	if err != nil {
 		return nil, err
 	}
 	if p.Traces > 0 {
 		s.traces = traces
 	}
-	note, err := analysis.SeriesNote(ctx, c.kept(), p.States...)
+	note, err := analysis.SeriesNote(ctx, c.kept().wholeRuns(), p.States...)
 	if note != "" {
-		s.notes, s.carriesForward = []string{note}, true
+		s.notes, s.captioned = []string{note}, true
 	}
 	return s, err
+}
+
+// takeEntries turns to the runs' entries for a plot of incidence, and returns the length
+// of time that they are counted in. Runs whose intervals differ are scaled to 1.
+func (c *catalogue) takeEntries(p Plot) (interval float64, err error) {
+	if p.Kind != Incidence {
+		return 0, nil
+	}
+	c.runs, interval = slices.Clone(c.runs), c.runs[c.rows[0]].Interval()
+	for _, row := range c.rows {
+		if c.runs[row], err = c.runs[row].Entries(); err != nil {
+			return 0, err
+		}
+		if c.runs[row].Interval() != interval {
+			interval = 1
+		}
+	}
+	return interval, nil
 }
 
 // arrangeCurves chooses the states and the band, and what gets a colour or a panel.
 func (c *catalogue) arrangeCurves(p *Plot) error {
 	states, columns := c.states(), []string{stateColumn}
+	if p.Kind == Incidence && p.States == nil && len(without(p.Y, states)) == 0 {
+		p.States, p.Y = p.Y, nil
+	}
 	err := cmp.Or(checkCurves(*p, states),
 		c.table.check("by", without(p.By, columns)...), c.table.check("panels", without(p.Panels, columns)...))
 	if err != nil {
@@ -94,7 +123,7 @@ func (c *catalogue) arrangeCurves(p *Plot) error {
 	c.part(p)
 	runsHaveColours := len(without(p.By, columns)) > 0
 	if p.States == nil {
-		if p.States = states; runsHaveColours && !placed && slices.Contains(states, "I") {
+		if p.States = states; (runsHaveColours || p.Kind == Incidence) && !placed && slices.Contains(states, "I") {
 			p.States = []string{"I"}
 		}
 	}
@@ -117,7 +146,8 @@ func (c *catalogue) arrangeCurves(p *Plot) error {
 	return nil
 }
 
-func curveSheet(table *Table, p Plot) (*sheet, error) {
+// curveSheet takes the interval in which entries are counted, or zero for counts.
+func curveSheet(table *Table, p Plot, interval float64) (*sheet, error) {
 	p.Kind, p.X, p.Y = Line, timeColumn, []string{countColumn}
 	if p.YAxis.Min == nil && !p.YAxis.Log {
 		p.YAxis.Min = new(0.0)
@@ -129,8 +159,19 @@ func curveSheet(table *Table, p Plot) (*sheet, error) {
 	if s.xLabel, s.yLabel = "time", "agents"; p.Share {
 		s.yLabel = "share of agents"
 	}
+	where := " in "
+	if interval > 0 {
+		if s.yLabel, where = "entries", " into "; p.Share {
+			s.yLabel = "entries / population"
+		}
+	}
 	if len(p.States) == 1 {
-		s.yLabel += " in " + p.States[0]
+		s.yLabel += where + p.States[0]
+	}
+	if interval == 1 {
+		s.yLabel += " per unit of time"
+	} else if interval > 0 {
+		s.yLabel += " per " + render.Number(interval)
 	}
 	switch p.Band {
 	case Spread:
@@ -149,6 +190,11 @@ type curve struct {
 	cells []Cell
 }
 
+// times leaves out a last interval of entries that tmax cuts short, which would look like a fall.
+func (c curve) times() []float64 {
+	return slices.DeleteFunc(c.run.Times(), func(t float64) bool { return t > c.run.LastTime() })
+}
+
 func (c curve) addMean(ctx context.Context, table *Table, band string) (err error) {
 	var spread [][]float64
 	if band == Spread { // first, since it may be refused
@@ -160,7 +206,7 @@ func (c curve) addMean(ctx context.Context, table *Table, band string) (err erro
 	if err != nil {
 		return err
 	}
-	for i, t := range c.run.Times() {
+	for i, t := range c.times() {
 		low, high := math.NaN(), math.NaN()
 		switch band {
 		case Spread:
@@ -179,7 +225,7 @@ func (c curve) addTraces(ctx context.Context, table *Table, most int) error {
 	if most == 0 {
 		return nil
 	}
-	times := c.run.Times()
+	times := c.times()
 	return c.run.EachSeries(ctx, c.state, func(replicate int, counts []float64) {
 		if most--; most < 0 {
 			return
@@ -203,6 +249,8 @@ func (l Live) sheet(_ context.Context, p Plot, below *sheet) (*sheet, error) {
 	switch {
 	case p.Band != "" || p.Traces != 0 || p.Replicate != 0 || p.By != nil || p.Where != nil:
 		return nil, errors.New("a live simulation is one replicate, so it takes no band, traces, replicate, by or where")
+	case p.Kind == Incidence || p.Strata.given() || p.usesStrata():
+		return nil, errors.New("incidence and strata are drawn from the log; plot sim:result() in place of the live simulation")
 	case p.Kind == Tree:
 		return treeSheet(p, l.States, l.events(l.Result.Starts), l.events(l.Result.Log))
 	case p.Kind != "" && p.Kind != Curves:
@@ -222,10 +270,10 @@ func (l Live) sheet(_ context.Context, p Plot, below *sheet) (*sheet, error) {
 	if below != nil {
 		p.Label = cmp.Or(p.Label, "overlay")
 	}
-	if err := RequireCells(float64(3*len(p.States)*len(l.Result.Series.Counts[0])), "record less often, or draw fewer states"); err != nil {
+	if err := RequireCells(float64(3*len(p.States)*l.Result.Series.Len()), "record less often, or draw fewer states"); err != nil {
 		return nil, err
 	}
-	s, err := curveSheet(l.table(p), p)
+	s, err := curveSheet(l.table(p), p, 0)
 	if err == nil {
 		s.noun = "simulated"
 	}
@@ -246,9 +294,9 @@ func (l Live) table(p Plot) *Table {
 		add := func(t float64, count int) {
 			table.Add(Cell{stateColumn, Text(state)}, Cell{timeColumn, Number(t)}, Cell{countColumn, Number(float64(count) / float64(population))})
 		}
-		for tick, count := range l.Result.Series.Counts[i] {
+		for tick := range l.Result.Series.Len() {
 			if t := l.Result.Series.Time(tick); !ticks.Before(l.Result.EndTime, t) {
-				add(t, int(count))
+				add(t, int(l.Result.Series.Count(i, tick)))
 			}
 		}
 		add(l.Result.EndTime, l.Result.Outcomes[i].Final)

@@ -15,7 +15,7 @@ import (
 // Kind is a way to show data.
 type Kind string
 
-// The kinds. Curves and Tree are for runs and live simulations.
+// The kinds. Curves, Incidence and Tree are for runs and live simulations.
 const (
 	Line       Kind = "line"
 	Points     Kind = "points"
@@ -26,13 +26,15 @@ const (
 	CCDF       Kind = "ccdf"
 	Heat       Kind = "heat"
 	Curves     Kind = "curves"
+	Incidence  Kind = "incidence"
 	Tree       Kind = "tree"
 )
 
 // Kinds lists the names of the kinds.
-var Kinds = []string{"line", "points", "linepoints", "steps", "bars", "histogram", "ccdf", "heat", "curves", "tree"}
+var Kinds = []string{"line", "points", "linepoints", "steps", "bars", "histogram", "ccdf", "heat", "curves", "incidence", "tree"}
 
 func (k Kind) isDistribution() bool { return k == Histogram || k == CCDF }
+func (k Kind) isOverTime() bool     { return k == Curves || k == Incidence }
 
 // What the band around a mean curve holds.
 const (
@@ -67,6 +69,7 @@ type Plot struct {
 	Band              string
 	Traces, Replicate int
 	Share             bool
+	Strata            Strata
 
 	// These are for histograms.
 	Bins    int
@@ -83,7 +86,7 @@ type Plot struct {
 }
 
 // Figure draws plots side by side. Its notes say why they may be wrong, and those
-// about curves are also the figure's caption, to stay with it.
+// about curves or strata are also the figure's caption, to stay with it.
 func Figure(ctx context.Context, plots ...Plot) (figure render.Figure, notes []string, err error) {
 	for i, p := range plots {
 		sheets, err := p.sheets(ctx)
@@ -102,7 +105,7 @@ func Figure(ctx context.Context, plots ...Plot) (figure render.Figure, notes []s
 				if len(plots) > 1 {
 					note = cmp.Or(p.Title, fmt.Sprint("plot ", i+1)) + ": " + note
 				}
-				if notes = append(notes, note); s.carriesForward {
+				if notes = append(notes, note); s.captioned {
 					figure.Caption = append(figure.Caption, note)
 				}
 			}

@@ -30,27 +30,38 @@ func (runs Runs) sheet(ctx context.Context, p Plot, below *sheet) (*sheet, error
 	if p.Low+p.High+p.Error != "" {
 		return nil, errors.New("low, high and error are for tables; runs bring their own intervals")
 	}
+	if below != nil {
+		p.Label = cmp.Or(p.Label, runs[0].Sweep, runs[0].Name, runlog.NameRuns(runs))
+	}
+	var strata, leftOut []string
+	split, err := runs.isSplit(&p, below)
+	if split {
+		runs, strata, leftOut, err = runs.split(ctx, &p, below)
+	}
+	if err != nil {
+		return nil, err
+	}
 	c, err := runs.catalogue(p.Where)
 	if err != nil {
 		return nil, err
 	}
-	if below != nil {
-		p.Label = cmp.Or(p.Label, runs[0].Sweep, runs[0].Name, runlog.NameRuns(runs))
+	if split && !p.usesStrata() {
+		p.Panels = append(slices.Clip(p.Panels), stratumColumn)
 	}
 	p.Where = nil
 	kindChosen := p.Kind == ""
 	if kindChosen {
 		p.Kind = c.chooseKind(&p)
 	}
-	if p.Kind != Curves && (p.Band != "" || p.Traces != 0 || p.States != nil && p.Kind != Tree) {
-		return nil, errors.New(`states, band and traces are for kind = "curves"`)
+	if !p.Kind.isOverTime() && (p.Band != "" || p.Traces != 0 || p.States != nil && p.Kind != Tree) {
+		return nil, errors.New(`states, band and traces are for kind = "curves" or "incidence"`)
 	}
 	if p.Kind != Tree && p.Replicate != 0 {
 		return nil, errors.New(`replicate is for kind = "tree"; traces draws the curves of single replicates`)
 	}
 	var s *sheet
 	switch {
-	case p.Kind == Curves:
+	case p.Kind.isOverTime():
 		s, err = c.curves(ctx, p)
 	case p.Kind == Tree:
 		s, err = c.tree(ctx, p)
@@ -63,6 +74,7 @@ func (runs Runs) sheet(ctx context.Context, p Plot, below *sheet) (*sheet, error
 	}
 	if err == nil {
 		s.noun, s.kindChosen = "simulated", kindChosen
+		s.strata, s.notes, s.captioned = strata, append(s.notes, leftOut...), s.captioned || leftOut != nil
 	}
 	return s, err
 }
@@ -70,6 +82,7 @@ func (runs Runs) sheet(ctx context.Context, p Plot, below *sheet) (*sheet, error
 func (runs Runs) catalogue(where []Cell) (*catalogue, error) {
 	table := &Table{}
 	var points []string
+	whole := runs.wholeRuns()
 	for row, run := range runs {
 		for _, param := range run.Params {
 			value := Text(param.Text())
@@ -81,7 +94,12 @@ func (runs Runs) catalogue(where []Cell) (*catalogue, error) {
 				points = append(points, param.Name)
 			}
 		}
-		table.Set(row, runColumn, Text(runs.nameOf(run)))
+		table.Set(row, runColumn, Text(whole.nameOf(run)))
+		if name, within := run.Stratum(); within {
+			if table.Set(row, stratumColumn, stratumCell(name)); !slices.Contains(points, stratumColumn) {
+				points = append(points, stratumColumn)
+			}
+		}
 	}
 	s, err := table.open(Plot{Where: where})
 	if err != nil {
@@ -100,7 +118,7 @@ func (runs Runs) catalogue(where []Cell) (*catalogue, error) {
 
 // nameOf returns a run's name, if that is its own.
 func (runs Runs) nameOf(run *runlog.Run) string {
-	if run.Name == "" || slices.ContainsFunc(runs, func(other *runlog.Run) bool { return other != run && other.Name == run.Name }) {
+	if run.Name == "" || slices.ContainsFunc(runs, func(other *runlog.Run) bool { return other.Number != run.Number && other.Name == run.Name }) {
 		return fmt.Sprint("run ", run.Number)
 	}
 	return run.Name
@@ -122,7 +140,7 @@ func (c *catalogue) notesOn(ctx context.Context, texts []string) ([]string, erro
 		kind, of, _ := strings.Cut(text, ".")
 		quantities = append(quantities, runlog.Quantity{Kind: kind, Of: of})
 	}
-	return analysis.QuantityNotes(ctx, c.kept(), quantities)
+	return analysis.QuantityNotes(ctx, c.kept().wholeRuns(), quantities)
 }
 
 // states lists the states that any of the runs has.
@@ -138,13 +156,13 @@ func (c *catalogue) chooseKind(p *Plot) Kind {
 	if p.States == nil && p.Y != nil && len(without(p.Y, c.states())) == 0 {
 		p.States, p.Y = p.Y, nil
 	}
-	isSweep := c.runs[0].Kind == runlog.Sweep && len(c.rows) > 1
+	isSweep := c.runs[0].Kind == runlog.Sweep && len(c.kept().wholeRuns()) > 1
 	switch {
 	case p.Z != "":
 		return Heat
 	case p.States != nil || p.Band != "" || p.Traces != 0 || !isSweep && p.X == "" && p.Y == nil:
 		return Curves
-	case len(c.rows) == 1 || p.Bins != 0 || p.Density:
+	case len(c.kept().wholeRuns()) == 1 && p.X != stratumColumn || p.Bins != 0 || p.Density:
 		return Histogram
 	case c.table.hasText(cmp.Or(p.X, c.chooseX(*p))):
 		return Bars

@@ -29,8 +29,10 @@ type sheet struct {
 	tree *render.Panel
 	// notes say why what it shows may be wrong.
 	notes []string
-	// carriesForward says that it draws a replicate beyond its end.
-	carriesForward bool
+	// captioned says that the notes must stay with the picture.
+	captioned bool
+	// strata are those that it shows of runs, if they are split.
+	strata []string
 }
 
 // Columns that have a meaning of their own.
@@ -43,8 +45,8 @@ const (
 )
 
 func (t *Table) sheet(_ context.Context, p Plot, below *sheet) (*sheet, error) {
-	if p.Kind == Curves || p.Kind == Tree || p.States != nil || p.Band != "" || p.Traces != 0 || p.Replicate != 0 || p.Share {
-		return nil, errors.New("curves, trees, states, band, traces, replicate and share are for runs; for a table, name columns with x, y and by")
+	if p.Kind.isOverTime() || p.Kind == Tree || p.Strata.given() || p.States != nil || p.Band != "" || p.Traces != 0 || p.Replicate != 0 || p.Share {
+		return nil, errors.New("curves, incidence, trees, states, strata, band, traces, replicate and share are for runs; for a table, name columns with x, y and by")
 	}
 	if t.length == 0 {
 		return nil, errors.New("there is nothing to plot: the table is empty")

@@ -30,12 +30,13 @@ func Text(text string) Value {
 	return v
 }
 
-// Parse returns a number if text is one, and otherwise the text.
+// Parse returns a number if text is one, and otherwise the text. Either keeps its spelling.
 func Parse(text string) Value {
+	v := Text(text)
 	if x, err := strconv.ParseFloat(text, 64); err == nil {
-		return Number(x)
+		v.IsText, v.Number = false, x
 	}
-	return Text(text)
+	return v
 }
 
 func (v Value) empty() bool { return !v.IsText && math.IsNaN(v.Number) }
@@ -46,6 +47,14 @@ func (v Value) String() string {
 		return v.Text
 	}
 	return render.Number(v.Number)
+}
+
+// exact is String as it was spelt, or with every digit.
+func (v Value) exact() string {
+	if v.IsText || v.Text != "" {
+		return v.Text
+	}
+	return strconv.FormatFloat(v.Number, 'f', -1, 64)
 }
 
 // Cell is a value with its column's name.

@@ -71,7 +71,7 @@ func treeSheet(p Plot, states []string, starts, events []runlog.Event) (*sheet, 
 	cases, infected := infections(p.States, starts, events)
 	switch {
 	case len(starts)+len(events) == 0:
-		return nil, errors.New("a tree needs the events; add record = { events = true } to the scenario")
+		return nil, errors.New("a tree needs the events; add record = { events = true } to the scenario" + analysis.NeedsAgents)
 	case len(cases) == 0:
 		return nil, errors.New("there is nothing to plot: no agent infected another")
 	case len(cases) > mostCases:

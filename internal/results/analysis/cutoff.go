@@ -102,10 +102,16 @@ func completed(runs []*runlog.Run) int {
 
 // SeriesNote says why the series of some states may be wrong, or returns "".
 func SeriesNote(ctx context.Context, runs []*runlog.Run, states ...string) (string, error) {
+	effect := "the last counts are carried forward, so later values may be wrong"
 	c, err := findCutOff(ctx, runs, func(run *runlog.Run, e runlog.Ending, state int) bool {
-		return e.MayChange(state) && ticks.Before(e.Time, run.LastTime()) && slices.Contains(states, run.States[state])
+		_, within := run.Stratum()
+		open := e.MayChange(state) || within // agents may go from one stratum to another
+		if run.OfEntries() {
+			open, effect = e.MayEnter(state), "they have no later entries, so later values may be too low"
+		}
+		return open && ticks.Before(e.Time, run.LastTime()) && slices.Contains(states, run.States[state])
 	})
-	return c.note(completed(runs), c.changes(), "the last counts are carried forward, so later values may be wrong"), err
+	return c.note(completed(runs), c.changes(), effect), err
 }
 
 // OutcomeNote says which quantities might have been otherwise if the replicates had

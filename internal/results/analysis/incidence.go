@@ -1,8 +1,11 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"iter"
+	"maps"
 	"math"
 
 	"epish/engine"
@@ -47,39 +50,73 @@ type Point struct {
 	runlog.Estimate
 }
 
-// Incidence returns the mean number of new cases in each interval that some replicate
-// completed, or had cases in before it was stopped. All count in every row: to drop those
-// that were cut off would select on the very cases that ended them.
-func Incidence(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Point, Notes, error) {
-	grid, err := intervalsOf(ctx, run, every)
-	if err != nil {
-		return nil, nil, err
-	}
-	var (
-		moments, counts = make([]runlog.Moments, grid.count), map[int]float64{}
-		early           cutOff
-		replicates      int
-		seenUntil       float64
-		anyOpen         bool
-	)
-	err = eachOutbreak(ctx, run, states, false, func(end ending, cases []infection) error {
+// caseVisitor takes a replicate's ending and its numbers of new cases, by interval.
+type caseVisitor func(end ending, counts iter.Seq2[int, float64])
+
+// countEvents counts new cases from the run's events.
+func countEvents(ctx context.Context, run *runlog.Run, states []string, grid intervals, visit caseVisitor) (note string, err error) {
+	counts := map[int]float64{}
+	return "", eachOutbreak(ctx, run, states, false, func(end ending, cases []infection) error {
+		clear(counts)
 		for _, c := range cases {
 			if c.source != atStart {
 				counts[max(grid.holding(c.start), 1)]++
 			}
 		}
+		visit(end, maps.All(counts))
+		return nil
+	})
+}
+
+// usesEntries reports whether incidence comes from recorded entries. Events tell more, but not of strata.
+func usesEntries(ctx context.Context, run *runlog.Run) (bool, error) {
+	has, err := hasEvents(ctx, run)
+	_, within := run.Stratum()
+	if err != nil || has && !within {
+		return false, err
+	}
+	if _, err = run.Entries(); err != nil && !within {
+		err = fmt.Errorf("%w or, among individuals, record = { events = true }", err)
+	}
+	return true, err
+}
+
+// Incidence returns the mean number of new cases in each interval that some replicate
+// completed, or had cases in before it was stopped. All count in every row: to drop those
+// that were cut off would select on the very cases that ended them. An every of zero is
+// 1, or as near above as the recorded times allow.
+func Incidence(ctx context.Context, run *runlog.Run, states []string, every float64) ([]Point, Notes, error) {
+	count := countEvents
+	recorded, err := usesEntries(ctx, run)
+	if recorded && err == nil {
+		count = countRecorded
+		every, err = recordedInterval(run, every)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	grid, err := intervalsOf(ctx, run, cmp.Or(every, 1))
+	if err != nil {
+		return nil, nil, err
+	}
+	var (
+		moments    = make([]runlog.Moments, grid.count)
+		early      cutOff
+		replicates int
+		seenUntil  float64
+		anyOpen    bool
+	)
+	counted, err := count(ctx, run, states, grid, func(end ending, counts iter.Seq2[int, float64]) {
 		for i, count := range counts {
-			if i < grid.count { // a run that is still going may have outgrown the grid
+			if count > 0 && i < grid.count { // a run that is still going may have outgrown the grid
 				moments[i].Add(count)
 			}
 		}
-		clear(counts)
 		if replicates++; !end.open {
 			seenUntil = math.Inf(1)
 		} else if seenUntil, anyOpen = max(seenUntil, end.Time), true; run.TMax == 0 || ticks.Before(end.Time, run.TMax) {
 			early.add(end.Ending)
 		}
-		return nil
 	})
 	var points []Point
 	var unfinished string
@@ -95,5 +132,5 @@ func Incidence(ctx context.Context, run *runlog.Run, states []string, every floa
 		moments[i].PadWithZeros(replicates)
 		points = append(points, Point{grid.Time(i), moments[i].Estimate()})
 	}
-	return points, notes(early.note(replicates, couldInfect, "they count with the cases that they had, so later rows may be too low"), unfinished), err
+	return points, notes(early.note(replicates, couldInfect, "they count with the cases that they had, so later rows may be too low"), unfinished, counted), err
 }

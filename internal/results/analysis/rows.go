@@ -45,7 +45,10 @@ func checkStates(run *runlog.Run, states []string) error {
 	return nil
 }
 
-var errNoEvents = errors.New("the run has no events in the log; run it with record = { events = true }")
+var errNoEvents = errors.New("the run has no events in the log; run it with record = { events = true }" + NeedsAgents)
+
+// NeedsAgents ends the advice to record events.
+const NeedsAgents = " (groups and mixed spaces hold only counts, so put individuals in their place, as with epi.graph.complete)"
 
 // hasEvents reports whether the log holds every change of state of a run.
 func hasEvents(ctx context.Context, run *runlog.Run) (has bool, err error) {

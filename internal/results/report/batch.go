@@ -40,8 +40,8 @@ func Sweep(ctx context.Context, results []*Result, quantities []runlog.Quantity)
 		rows = append(rows, append(row, cells(summaries[i], quantities)...))
 	}
 	notes, err := earlyEnds(ctx, results, quantities)
-	return fmt.Sprintf("%s: %s, %s\n\n%s\n%s\n%s", heading("Sweep", results[0].Sweep), count(len(results), "point"), extent(results),
-		layOut(rows, 1+len(names)), legend+gaps(results, summaries, quantities), notes), err
+	return fmt.Sprintf("%s: %s, %s\n%s\n%s\n%s\n%s", heading("Sweep", results[0].Sweep), count(len(results), "point"), extent(results),
+		leaps(results), layOut(rows, 1+len(names)), legend+gaps(results, summaries, quantities), notes), err
 }
 
 // Comparison is the variants of a scenario, of which the first is the baseline.
@@ -138,8 +138,8 @@ func (c *Comparison) Text(ctx context.Context) (string, error) {
 	}
 	averted, err := c.AvertedNote(ctx)
 	baseline := c.Results[0]
-	return fmt.Sprintf("%s: %s, %s\n\n%s\nDifferences from %s, paired by replicate:\n\n%s\n%s\n%s",
-		heading("Comparison", baseline.Sweep), count(len(c.Results), "variant"), extent(c.Results),
+	return fmt.Sprintf("%s: %s, %s\n%s\n%s\nDifferences from %s, paired by replicate:\n\n%s\n%s\n%s",
+		heading("Comparison", baseline.Sweep), count(len(c.Results), "variant"), extent(c.Results), leaps(c.Results),
 		layOut(levels, 2), safetext.Line(baseline.Name), layOut(changes, 1), explanation, notes+sentences(averted)), err
 }
 

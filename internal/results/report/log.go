@@ -100,6 +100,7 @@ func provenance(ctx context.Context, run *runlog.Run) (string, error) {
 	add("sweep", run.Sweep)
 	add("model", run.Model)
 	add("space", run.Space)
+	add("split by", run.By)
 	add("params", runlog.NameParams(run.Params))
 	if len(job.Arguments) > 0 {
 		add("arguments", job.Arguments.String())

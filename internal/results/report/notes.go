@@ -2,6 +2,7 @@ package report
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"epish/internal/base/lists"
@@ -18,6 +19,23 @@ func runsOf(results []*Result) []*runlog.Run {
 func earlyEnds(ctx context.Context, results []*Result, quantities []runlog.Quantity) (string, error) {
 	notes, err := analysis.QuantityNotes(ctx, runsOf(results), quantities)
 	return sentences(notes...), err
+}
+
+// leaps returns a line that says which runs are approximations, or "".
+func leaps(results []*Result) string {
+	var lengths []string
+	leaping := slices.DeleteFunc(runsOf(results), func(run *runlog.Run) bool { return run.Leap == 0 })
+	for _, run := range leaping {
+		lengths = appendNew(lengths, number(run.Leap))
+	}
+	if lengths == nil {
+		return ""
+	}
+	var where string
+	if len(leaping) < len(results) {
+		where = " in " + runlog.NameRuns(leaping)
+	}
+	return "Approximate" + where + ": simulated in leaps of " + strings.Join(lengths, ", ") + ".\n"
 }
 
 // sentences gives each note that is not empty a line.

@@ -20,6 +20,7 @@ type Result struct {
 	*runlog.Run
 	lock    sync.Mutex
 	summary *runlog.Summary
+	strata  []string
 }
 
 // Results wraps runs.
@@ -46,7 +47,7 @@ func (r *Result) Text(ctx context.Context) (string, error) {
 	if point := r.Point(); len(point) > 0 {
 		title += " at " + runlog.NameParams(point)
 	}
-	text := safetext.Line(title) + ": " + extent([]*Result{r}) + "\n"
+	text := safetext.Line(title) + ": " + extent([]*Result{r}) + "\n" + leaps([]*Result{r})
 	if r.Completed == 0 {
 		return text, nil
 	}
@@ -54,16 +55,11 @@ func (r *Result) Text(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	kinds := []string{"final", "peak", "peak_time", "entered", "time_average"}
-	states := [][]string{append([]string{"state"}, kinds...)}
-	for _, state := range r.States {
-		row := []string{state}
-		for _, kind := range kinds {
-			row = append(row, Estimate(summary.Of(kind, state)))
-		}
-		states = append(states, row)
+	strata, err := r.strataText(ctx, summary)
+	if err != nil {
+		return "", err
 	}
-	text += "\n" + layOut(states, 1)
+	text += "\n" + stateTable(r.States, []string{"final", "peak", "peak_time", "entered", "time_average"}, summary) + strata
 	if len(summary.Measures) > 0 {
 		measures := [][]string{{"measure", "last value", "replicates"}}
 		for _, name := range summary.Measures {
@@ -79,6 +75,18 @@ func (r *Result) Text(ctx context.Context) (string, error) {
 	}
 	notes, err := earlyEnds(ctx, []*Result{r}, []runlog.Quantity{{Kind: "final"}, {Kind: "time_average"}})
 	return text + notes, err
+}
+
+func stateTable(states, kinds []string, summary *runlog.Summary) string {
+	rows := [][]string{append([]string{"state"}, kinds...)}
+	for _, state := range states {
+		row := []string{state}
+		for _, kind := range kinds {
+			row = append(row, Estimate(summary.Of(kind, state)))
+		}
+		rows = append(rows, row)
+	}
+	return layOut(rows, 1)
 }
 
 func endings(summary *runlog.Summary) string {

@@ -8,6 +8,7 @@ import (
 	"epish/internal/results/analysis"
 	"epish/internal/results/runlog"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/runs"
 )
 
 const needsEvents = " The run needs record = { events = true }."
@@ -17,16 +18,22 @@ var every = api.Field{Name: "every", Type: api.Positive, Default: lua.LNumber(1)
 func incidence() api.Function {
 	return ofCases(api.Function{
 		Name: "incidence", Returns: "{ " + pointType + " }[]",
-		Help:    "Returns the mean number of new cases, with its 95% interval: a row for each interval of time, which ends at t." + needsEvents,
+		Help: "Returns the mean number of new cases, with its 95% interval: a row for each interval of time, which ends at t. " +
+			"The run needs record = { incidence = true }, or events.",
 		Example: "local first = result:incidence { every = 0.5 }[1]\nprint(first.t, first.mean)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run, states []string) (lua.LValue, analysis.Notes, error) {
+	}, func(ctx context.Context, c api.Call, _ *runlog.Run, states []string) (lua.LValue, analysis.Notes, error) {
+		run, err := runs.Narrowed(c, c.Arg(0))
+		if err != nil {
+			return nil, nil, err
+		}
 		points, notes, err := analysis.Incidence(ctx, run, states, c.Option("every").Number())
 		if err != nil {
 			return nil, nil, err
 		}
 		rows, err := pointRows(c, points)
 		return rows, notes, err
-	}, every)
+	}, api.Field{Name: "every", Type: api.Positive, Help: "The length of an interval. Without it, 1 or, if the incidence was recorded at other times, the next multiple of their interval."},
+		runs.StratumOption)
 }
 
 func reproductionNumber() api.Function {

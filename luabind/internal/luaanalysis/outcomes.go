@@ -92,10 +92,15 @@ func band() api.Function {
 		Params: []api.Field{
 			{Name: "state", Type: api.String, Required: true},
 			{Name: "share", Type: level, Default: lua.LNumber(0.9), Help: "The share of the replicates that lie from low to high."},
+			{Name: "options", Type: api.Record(runs.StratumOption)},
 		},
 		Help:    "Returns the quantiles of a state's count over the replicates: a row for each time of the series.",
 		Example: "local row = result:band(\"I\", 0.5)[10]\nprint(row.t, row.low, row.median, row.high)",
-	}, func(ctx context.Context, c api.Call, run *runlog.Run) (lua.LValue, analysis.Notes, error) {
+	}, func(ctx context.Context, c api.Call, _ *runlog.Run) (lua.LValue, analysis.Notes, error) {
+		run, err := runs.Narrowed(c, c.Arg(2))
+		if err != nil {
+			return nil, nil, err
+		}
 		share := c.Arg(1).Number()
 		curves, err := run.QuantileSeries(ctx, c.Arg(0).Text(), 0.5, (1-share)/2, (1+share)/2)
 		if err != nil {

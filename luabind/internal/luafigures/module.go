@@ -33,7 +33,7 @@ epi.plot(rows, "cases.png", { x = "day", y = "cases", logy = true })`,
 		},
 		figureFunction(),
 		animateFunction(),
-		plotMethod(runs.Result.Class, "Draws the mean count in each state over time, or a quantity's distribution, or the tree of infections.",
+		plotMethod(runs.Result.Class, "Draws each state's mean count or incidence over time, with a panel for each stratum, or a quantity's distribution, or the tree of infections.",
 			"local result = epi.run {"+runs.ExampleScenario+`}
 result:plot()
 result:plot("infected.png", { states = "I", traces = 10 })

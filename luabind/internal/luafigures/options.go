@@ -23,7 +23,7 @@ var (
 
 	// layerFields say how to draw one set of data.
 	layerFields = []api.Field{
-		{Name: "kind", Type: api.OneOf(figures.Kinds...), Help: "Without it, one that suits the data. Curves and trees are for runs."},
+		{Name: "kind", Type: api.OneOf(figures.Kinds...), Help: "Without it, one that suits the data. Curves, incidence and trees are for runs."},
 		{Name: "x", Type: column, Help: "A column or, of runs, a parameter."},
 		{Name: "y", Type: columns, Help: `Columns or, of runs, quantities such as "final.R", "end_time" and "measures.cost".`},
 		{Name: "z", Type: column, Help: "What a heat map's colours show."},
@@ -33,6 +33,9 @@ var (
 		{Name: "high", Type: column, Help: "See low."},
 		{Name: "error", Type: column, Help: "Half the length of error bars, in place of low and high."},
 		{Name: "states", Type: api.Either(api.String, api.ListOf(api.String)), Help: "The states whose curves are drawn, or whose entries make up a tree."},
+		{Name: "strata", Type: api.Either(api.Boolean, runs.StratumName, api.ListOf(runs.StratumName)),
+			Help: `The strata that get a panel each, true for the first 25, or false for the whole population. ` +
+				`The curves of one run with no overlay have them anyway. To place them otherwise, give "stratum" as x, by or panels.`},
 		{Name: "band", Type: api.OneOf(figures.Bands...),
 			Help: "Around a mean curve: the middle 90% of the replicates, the mean's 95% interval, or nothing."},
 		{Name: "traces", Type: api.Count, Help: "How many single replicates to draw faintly with the curves."},
@@ -163,6 +166,11 @@ func readLayer(c api.Call, data lua.LValue, options api.Value) (figures.Plot, er
 	}
 	if p.Y != nil && len(p.Y) == 0 || p.States != nil && len(p.States) == 0 {
 		return p, errors.New("y or states is an empty list; name at least one, or leave it out")
+	}
+	if strata := get("strata"); strata.Is(api.Boolean) {
+		p.Strata = figures.Strata{All: strata.Bool(), None: !strata.Bool()}
+	} else if p.Strata.Names = names(strata); strata.Given() && len(p.Strata.Names) == 0 {
+		return p, errors.New("strata is an empty list; name at least one, or give false for the whole population")
 	}
 	for name, wanted := range get("where").Entries() {
 		value, _ := readValue(wanted.Lua)

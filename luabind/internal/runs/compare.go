@@ -169,7 +169,7 @@ func comparisonProperties() []api.Property {
 		byVariant("results", "Result", "Each variant's result.",
 			func(_ api.Call, b *Batch, i int) (lua.LValue, error) { return Result.New(b.Runs[i]), nil }, nil),
 		byVariant("differences", "table",
-			"Each variant minus the baseline, paired by replicate, with the estimates that a result has: final.R, peak.I, measures.cost.",
+			"Each variant minus the baseline, paired by replicate, with the estimates that a result has: final.R, peak.I, measures.cost, strata.child.final.R.",
 			differences, (*report.Comparison).DifferencesNote),
 		byVariant("averted", estimateType, "How many fewer infections each variant has than the baseline.", averted, (*report.Comparison).AvertedNote),
 	}
@@ -180,6 +180,11 @@ func differences(c api.Call, b *Batch, i int) (lua.LValue, error) {
 	for _, kind := range quantityKinds() {
 		table.RawSetString(kind, estimates(c, b.Runs[i], b.comparison.Differences[i], kind))
 	}
+	strata, err := strataTable(c, b.Runs[i], b.Runs[0])
+	if err != nil {
+		return nil, err
+	}
+	table.RawSetString("strata", strata)
 	return api.Strict(table, "comparison.differences", "quantity"), nil
 }
 

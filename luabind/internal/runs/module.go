@@ -13,7 +13,7 @@ func Module() api.Module {
 		Functions: slices.Concat(
 			[]api.Function{argsFunction(), runFunction(), sweepFunction(), compareFunction(), resultFunction(), sqlFunction(), keepMethod()},
 			resultMethods(), sweepMethods()),
-		Properties: slices.Concat(resultProperties(), estimateProperties(), sweepProperties(), comparisonProperties()),
+		Properties: slices.Concat(resultProperties(), estimateProperties(), strataProperties(), sweepProperties(), comparisonProperties()),
 	}
 }
 

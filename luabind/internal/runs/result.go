@@ -108,21 +108,26 @@ func resultMethods() []api.Function {
 			{Name: "quantity", Type: api.String, Required: true,
 				Help: "final, peak, peak_time, entered, time_average, initial, end_time, events, moves or measures."},
 			{Name: "of", Type: api.String, Help: "The state, or the measure's name."},
+			{Name: "options", Type: api.Record(StratumOption)},
 		},
 		Returns: "number[]",
 		Help:    "Returns a quantity's value in each replicate, in order. It is NaN in a replicate that lacks it.",
 		Example: exampleRun + `print(math.max(unpack(result:values("final", "R"))))`,
 		Run: func(c api.Call) (lua.LValue, error) {
-			result, quantity := Result.Self(c), runlog.Quantity{Kind: c.Arg(0).Text(), Of: c.Arg(1).Text()}
-			values, err := result.Values(c.Host().Context(), quantity)
+			run, err := Narrowed(c, c.Arg(2))
 			if err != nil {
 				return nil, err
 			}
-			return api.NewList(c.L, values, api.Float), tellOfQuantity(c, result.Run, quantity)
+			quantity := runlog.Quantity{Kind: c.Arg(0).Text(), Of: c.Arg(1).Text()}
+			values, err := run.Values(c.Host().Context(), quantity)
+			if err != nil {
+				return nil, err
+			}
+			return api.NewList(c.L, values, api.Float), tellOfQuantity(c, run, quantity)
 		},
 	}, {
 		Of: Result.Class, Name: "series",
-		Params:  []api.Field{{Name: "state", Type: api.String, Required: true}},
+		Params:  []api.Field{{Name: "state", Type: api.String, Required: true}, {Name: "options", Type: api.Record(StratumOption)}},
 		Returns: "{ t: number, mean: number, sd: number, se: number, low: number, high: number, n: integer }[]",
 		Help:    "Returns a state's mean count over time, with its 95% interval: a row for each time.",
 		Example: exampleRun + "local row = result:series(\"I\")[2]\nprint(row.t, row.mean, row.low, row.high)",
@@ -131,12 +136,15 @@ func resultMethods() []api.Function {
 }
 
 func series(c api.Call) (lua.LValue, error) {
-	result := Result.Self(c)
-	means, err := result.MeanSeries(c.Host().Context(), c.Arg(0).Text())
+	run, err := Narrowed(c, c.Arg(1))
 	if err != nil {
 		return nil, err
 	}
-	return SeriesRows(c, result.Run, "series", func(i int, row *lua.LTable) { withEstimate(row, means[i]) })
+	means, err := run.MeanSeries(c.Host().Context(), c.Arg(0).Text())
+	if err != nil {
+		return nil, err
+	}
+	return SeriesRows(c, run, "series", func(i int, row *lua.LTable) { withEstimate(row, means[i]) })
 }
 
 // SeriesRows returns a row for each time of the series of the state that is the call's
