@@ -9,7 +9,9 @@ import (
 	"strings"
 
 	"epish/engine/graph"
+	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
 )
 
@@ -75,12 +77,12 @@ func (a *attributes) set(node int, nodeName, attr, value string, line int) error
 		return err
 	}
 	a.name(node, nodeName)
-	value = plainText(value)
+	value = delimited.PlainText(value)
 	old, found := column.values[int32(node)]
 	if !found {
 		column.values[int32(node)] = cell{strings.Clone(value), line}
 	} else if old.text != value {
-		return fmt.Errorf("the %s of node %s is %s here and %s on line %d; a node has one value", attr, quote(nodeName), quote(value), quote(old.text), old.line)
+		return fmt.Errorf("the %s of node %s is %s here and %s on line %d; a node has one value", attr, phrase.Quote(nodeName), phrase.Quote(value), phrase.Quote(old.text), old.line)
 	}
 	return nil
 }
@@ -128,7 +130,7 @@ func (c *collector) settle(column *attribute, parser numeral.Column) error {
 		return doubtNumbers(&parser)
 	}
 	if words <= len(parsed) {
-		c.note("%s is text because of %s on line %d", quote(column.name), quote(word.text), word.line)
+		c.note("%s is text because of %s on line %d", phrase.Quote(column.name), phrase.Quote(word.text), word.line)
 	}
 	return nil
 }
@@ -194,7 +196,7 @@ func (c *collector) nameNodes(usual string) error {
 	}
 	switch {
 	case err != nil && c.Names != "":
-		return fmt.Errorf("%s cannot name the nodes: %w", quote(wanted), err)
+		return fmt.Errorf("%s cannot name the nodes: %w", phrase.Quote(wanted), err)
 	case err != nil:
 		c.note("nodes are named by their ids, not by %s, because %v", wanted, err)
 		return nil
@@ -224,7 +226,7 @@ func (c *collector) nameNodes(usual string) error {
 
 func (c *collector) namesFrom(column *attribute) ([]string, error) {
 	if lacking := c.builder.Nodes() - len(column.values); lacking > 0 {
-		return nil, fmt.Errorf("it is missing for %s", count(lacking, "node"))
+		return nil, fmt.Errorf("it is missing for %s", phrase.Count(lacking, "node"))
 	}
 	names := make([]string, c.builder.Nodes())
 	for node, value := range column.values {

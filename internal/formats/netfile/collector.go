@@ -9,7 +9,9 @@ import (
 
 	"epish/engine/graph"
 	"epish/internal/base/memory"
+	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
 )
 
@@ -147,7 +149,7 @@ func (c *collector) missing(cell string) bool {
 
 // meansMissing goes by the usual marks unless the user has listed others.
 func (c *collector) meansMissing(cell string) bool {
-	return c.missing(cell) || c.Missing == nil && usuallyMissing(cell)
+	return c.missing(cell) || c.Missing == nil && delimited.UsuallyMissing(cell)
 }
 
 // add adds an edge, unless the user has said that one of its cells is missing.
@@ -187,7 +189,7 @@ func (c *collector) add(r *record) (err error) {
 
 func (c *collector) weight(r *record) (float64, error) {
 	cell := r.cells[weightRole]
-	if usuallyMissing(cell) || c.missing(cell) {
+	if delimited.UsuallyMissing(cell) || c.missing(cell) {
 		if c.DefaultWeight == nil {
 			return 0, c.lacks(weightRole, "default_weight = 1 gives such edges one")
 		}
@@ -195,7 +197,7 @@ func (c *collector) weight(r *record) (float64, error) {
 	}
 	weight, ok := c.weights.Parse(cell, r.line)
 	if !ok {
-		return 0, fmt.Errorf("the weight is %s; it must be a finite number, 0 or more", quote(cell))
+		return 0, fmt.Errorf("the weight is %s; it must be a finite number, 0 or more", phrase.Quote(cell))
 	}
 	return weight, nil
 }
@@ -205,13 +207,6 @@ func (c *collector) lacks(r role, remedy string) error {
 		return fmt.Errorf("this edge has no %s (%s): %w", roleNames[r], remedy, spell.Unknown("attribute", wanted, c.edgeAttrs.names))
 	}
 	return fmt.Errorf("this edge has no %s; %s", roleNames[r], remedy)
-}
-
-func indexFold(names []string, name string) int {
-	if exact := slices.Index(names, name); exact >= 0 {
-		return exact
-	}
-	return slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) })
 }
 
 // claim refuses a number of nodes, given in a header, that is past the limit.
@@ -248,7 +243,7 @@ func (c *collector) sideNode(side int, name string) (int, error) {
 // finishReading makes the checks that need the whole file.
 func (c *collector) finishReading() error {
 	for _, name := range c.edgeAttrs.unused() {
-		c.leave("the edges' " + quote(name))
+		c.leave("the edges' " + phrase.Quote(name))
 	}
 	if err := c.edgeAttrs.checkAsked(); err != nil {
 		return err

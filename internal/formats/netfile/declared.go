@@ -4,6 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"epish/internal/base/phrase"
+	"epish/internal/formats/textfile"
 )
 
 // roll checks that each node of a marked-up format is declared once. Edges may
@@ -27,7 +30,7 @@ func (r *roll) declare(id string, line int) (int, error) {
 	case node == len(r.lines):
 		r.lines = append(r.lines, line)
 	case r.lines[node] > 0:
-		return 0, fmt.Errorf("node %s is declared on line %d too; give each node an id of its own", quote(id), r.lines[node])
+		return 0, fmt.Errorf("node %s is declared on line %d too; give each node an id of its own", phrase.Quote(id), r.lines[node])
 	default:
 		r.lines[node] = line
 		delete(r.waiting, node)
@@ -61,7 +64,7 @@ func (r *roll) use(id string, line int) (int, error) {
 func (r *roll) checkAllDeclared() error {
 	for node, line := range r.lines {
 		if line < 0 {
-			return errorAt(-line, "this edge leads to node %s, which is never declared; add the node, or correct the edge", quote(r.waiting[node]))
+			return textfile.ErrorAt(-line, "this edge leads to node %s, which is never declared; add the node, or correct the edge", phrase.Quote(r.waiting[node]))
 		}
 	}
 	return nil

@@ -6,6 +6,11 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/textfile"
 )
 
 // dl reads UCINET's Data Language. Its entries wait until the end, since labels
@@ -52,7 +57,7 @@ func (d *dl) place(s *dlSide, label string) (int, error) {
 	if len(s.labels) < s.size && label != "" {
 		return s.add(label), nil
 	}
-	return 0, fmt.Errorf("%s is none of the %s that the header counts; correct the label, or the header", quote(label), count(s.size, "node"))
+	return 0, fmt.Errorf("%s is none of the %s that the header counts; correct the label, or the header", phrase.Quote(label), phrase.Count(s.size, "node"))
 }
 
 func (s *dlSide) add(label string) int {
@@ -61,7 +66,7 @@ func (s *dlSide) add(label string) int {
 	return place
 }
 
-func (c *collector) readDL(l *lines) error {
+func (c *collector) readDL(l *delimited.Lines) error {
 	c.kind, c.declared = "UCINET DL", directedUnlessMirrored
 	if err := cmp.Or(c.refuseTableOptions(), c.beginValued(true)); err != nil {
 		return err
@@ -72,9 +77,9 @@ func (c *collector) readDL(l *lines) error {
 		err = d.makeSides()
 	}
 	if err == nil {
-		err = d.readData(&dlData{lines: l, rest: rest})
+		err = d.readData(&dlData{Lines: l, rest: rest})
 	}
-	if err = cmp.Or(l.err(), at(l.number, err)); err != nil {
+	if err = cmp.Or(l.Err(), textfile.At(l.Number, err)); err != nil {
 		return err
 	}
 	return d.addAll()
@@ -85,7 +90,7 @@ func (d *dl) makeSides() error {
 		d.sides[i] = &dlSide{size: d.sizes[i], places: map[string]int{}, inCapitals: map[string]int{}}
 		for _, label := range labels {
 			if _, repeated := d.sides[i].places[label]; repeated || label == "" {
-				return fmt.Errorf("the label %s is empty or repeated; give each node one of its own", quote(label))
+				return fmt.Errorf("the label %s is empty or repeated; give each node one of its own", phrase.Quote(label))
 			}
 			d.sides[i].add(label)
 		}
@@ -114,7 +119,7 @@ func (d *dl) node(side int, word string) (int, error) {
 
 // dlData yields the data by lines, or by words whatever the lines.
 type dlData struct {
-	*lines
+	*delimited.Lines
 	rest  string
 	words []string
 }
@@ -122,7 +127,7 @@ type dlData struct {
 func (d *dlData) nextLine() (words []string, more bool, err error) {
 	line := d.rest
 	if d.rest, more = "", true; strings.TrimSpace(line) == "" {
-		line, more = d.next()
+		line, more = d.Next()
 	}
 	words, err = dlWords(line)
 	return words, more, err
@@ -154,7 +159,7 @@ func (d *dl) readData(data *dlData) error {
 		}
 	}
 	if word, err := data.nextWord(); !errors.Is(err, errDataEnd) {
-		return cmp.Or(err, fmt.Errorf("%s follows the end of the data; correct n, nm, the format or the diagonal in the header", quote(word)))
+		return cmp.Or(err, fmt.Errorf("%s follows the end of the data; correct n, nm, the format or the diagonal in the header", phrase.Quote(word)))
 	}
 	return nil
 }
@@ -170,7 +175,7 @@ func (d *dl) nextPlace(data *dlData, side, i int) (int, error) {
 	}
 	place, err := d.place(d.sides[side], label)
 	if err == nil && d.met[[3]int{d.matrix, side, place}] {
-		err = fmt.Errorf("the label %s is repeated; give each node one of its own", quote(label))
+		err = fmt.Errorf("the label %s is repeated; give each node one of its own", phrase.Quote(label))
 	}
 	d.met[[3]int{d.matrix, side, place}] = true
 	return place, err
@@ -210,7 +215,7 @@ func (d *dl) readMatrix(data *dlData) error {
 				column = columns[j]
 			}
 			if cell != "0" {
-				d.entries = append(d.entries, dlEntry{data.number, d.matrix, row, column, cell})
+				d.entries = append(d.entries, dlEntry{data.Number, d.matrix, row, column, cell})
 			}
 		}
 	}
@@ -234,7 +239,7 @@ func (d *dl) readLists(data *dlData) error {
 		case d.matrix >= d.matrices:
 			err = fmt.Errorf("nm is %d, and this starts one list more; correct the header", d.matrices)
 		default:
-			err = d.listLine(words, data.number)
+			err = d.listLine(words, data.Number)
 		}
 		if err != nil {
 			return err
@@ -274,7 +279,7 @@ func (d *dl) columnNodes() (rowOf func(column int) int, oneMode bool) {
 	case rows == columns || rows.labels == nil || columns.labels == nil:
 		return func(column int) int { return column }, true
 	}
-	oneMode = all(columns.labels, func(label string) bool {
+	oneMode = lists.All(columns.labels, func(label string) bool {
 		_, isRow := rows.find(label)
 		return isRow
 	})
@@ -317,7 +322,7 @@ func (d *dl) addNodes(oneMode bool) (err error) {
 	}
 	if oneMode {
 		if unnamed > 0 {
-			d.note("the header counts %s that no label names", count(unnamed, "more node"))
+			d.note("the header counts %s that no label names", phrase.Count(unnamed, "more node"))
 		}
 		for name := range named.names {
 			_, err = d.builder.Node(name)
@@ -354,7 +359,7 @@ func (d *dl) addAll() error {
 			edge.cells[layerRole] = d.matrixLabels[entry.matrix]
 		}
 		if err := d.addValue(edge, entry.cell); err != nil {
-			return at(entry.line, err)
+			return textfile.At(entry.line, err)
 		}
 	}
 	return nil
@@ -367,7 +372,7 @@ func (d *dl) addValue(edge record, cell string) error {
 	case d.missing(cell), !ok && edge.from == edge.to:
 		return nil
 	case !ok || x < 0 && !d.isList():
-		return fmt.Errorf("a value is %[1]s; it must be a number, 0 or more, or else missing = %[1]s takes it for no edge", quote(cell))
+		return fmt.Errorf("a value is %[1]s; it must be a number, 0 or more, or else missing = %[1]s takes it for no edge", phrase.Quote(cell))
 	case x == 0:
 		if d.isList() {
 			d.note("values of 0 are no edges")

@@ -6,6 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/textfile"
 )
 
 // dlHeader is what a UCINET DL file says above its data.
@@ -47,27 +51,27 @@ func dlWords(line string) (words []string, err error) {
 			}
 			word, line = line[:end], line[end:]
 		}
-		words = append(words, plainText(strings.TrimSpace(word)))
+		words = append(words, delimited.PlainText(strings.TrimSpace(word)))
 	}
 }
 
 var (
 	// dlList matches what heads a list of labels, or the data.
-	dlList = lazyPattern(`(?i)^(?:(row|col|column|matrix|level|sheet)\s+)?(labels?|data)\s*:`)
+	dlList = textfile.LazyPattern(`(?i)^(?:(row|col|column|matrix|level|sheet)\s+)?(labels?|data)\s*:`)
 	// dlSetting matches one setting, and captures its key and its value.
-	dlSetting = lazyPattern(`(?i)^(?:dl\b|(n[rcml]?)\s*[=\s]\s*([^\s,]*\d[^\s,]*)|(format|diagonal)\s*[=\s]\s*(\w+)|` +
+	dlSetting = textfile.LazyPattern(`(?i)^(?:dl\b|(n[rcml]?)\s*[=\s]\s*([^\s,]*\d[^\s,]*)|(format|diagonal)\s*[=\s]\s*(\w+)|` +
 		`(?:(row|col|column|matrix|level)\s+)?labels?\s*[=\s]\s*(embedded)\b\s*:?|(embedded)\b\s*:?)`)
 )
 
 // read reads up to "data:", and returns the rest of that line.
-func (h *dlHeader) read(l *lines) (rest string, err error) {
+func (h *dlHeader) read(l *delimited.Lines) (rest string, err error) {
 	var list []*[]string
 	for {
-		line, ok := l.next()
+		line, ok := l.Next()
 		if !ok {
-			return "", cmp.Or(l.err(), errors.New(`there is no line "data:"; the file may have been cut short`))
+			return "", cmp.Or(l.Err(), errors.New(`there is no line "data:"; the file may have been cut short`))
 		}
-		if isComment(line) && list == nil {
+		if delimited.IsComment(line) && list == nil {
 			continue
 		}
 		// Among labels, only a line's start can be a keyword.
@@ -81,7 +85,7 @@ func (h *dlHeader) read(l *lines) (rest string, err error) {
 			case setting != nil && (list == nil || setting[6] != "" || strings.Contains(setting[0], "=")):
 				list, line, err = nil, line[len(setting[0]):], h.set(setting)
 			case list == nil:
-				err = fmt.Errorf(`%s is not understood; a header has n =, format =, "labels:" or "labels embedded", and then "data:"`, quote(line))
+				err = fmt.Errorf(`%s is not understood; a header has n =, format =, "labels:" or "labels embedded", and then "data:"`, phrase.Quote(line))
 			default:
 				var words []string
 				words, err = dlWords(line)
@@ -136,7 +140,7 @@ func (h *dlHeader) set(setting []string) (err error) {
 		h.format = cmp.Or(dlFormats[value], value)
 	case "diagonal":
 		if h.noDiagonal = value == "absent"; !h.noDiagonal && value != "present" {
-			err = fmt.Errorf(`the diagonal is %s; it must be "present" or "absent"`, quote(value))
+			err = fmt.Errorf(`the diagonal is %s; it must be "present" or "absent"`, phrase.Quote(value))
 		}
 	}
 	if setting[6]+setting[7] != "" {
@@ -155,7 +159,7 @@ func (h *dlHeader) check() error {
 	known := []string{"fullmatrix", "upperhalf", "lowerhalf", "edgelist1", "edgelist2", "nodelist1", "nodelist1b", "nodelist2"}
 	switch {
 	case !slices.Contains(known, h.format):
-		return fmt.Errorf("the format %s cannot be read; save it as %s", quote(h.format), strings.Join(known, ", "))
+		return fmt.Errorf("the format %s cannot be read; save it as %s", phrase.Quote(h.format), strings.Join(known, ", "))
 	case min(h.sizes[0], h.sizes[1]) == 0:
 		return errors.New("the header must count the nodes, with n = or with nr = and nc =")
 	case h.sizes[0] != h.sizes[1] && (h.noDiagonal || h.isHalf() || strings.Contains(h.format, "1")):
@@ -163,11 +167,11 @@ func (h *dlHeader) check() error {
 	case h.matrices > maxAttrs:
 		return fmt.Errorf("nm is %d, and the limit is %d matrices", h.matrices, maxAttrs)
 	case len(h.matrixLabels) > 0 && len(h.matrixLabels) != h.matrices:
-		return fmt.Errorf("there are %s of matrices, but nm is %d", count(len(h.matrixLabels), "label"), h.matrices)
+		return fmt.Errorf("there are %s of matrices, but nm is %d", phrase.Count(len(h.matrixLabels), "label"), h.matrices)
 	}
 	for side, labels := range h.labels {
 		if len(labels) > h.sizes[side] || len(labels) > 0 && len(labels) < h.sizes[side] && !h.embedded[side] {
-			return fmt.Errorf("there are %s for %s; put a label with spaces in quotation marks", count(len(labels), "label"), count(h.sizes[side], "node"))
+			return fmt.Errorf("there are %s for %s; put a label with spaces in quotation marks", phrase.Count(len(labels), "label"), phrase.Count(h.sizes[side], "node"))
 		}
 	}
 	return claim(max(h.sizes[0], h.sizes[1]))

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"epish/internal/base/lists"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // This file looks for signs that a table is not the plain list of edges that it
@@ -19,29 +21,29 @@ const nameTheColumns = `name the columns, as in columns = { "from", "to" } or co
 // the sample suggests otherwise.
 func (c *collector) doubtEnds(l *layout, t *table, free []int) error {
 	const tooManyToGuess = 6
-	first, second := columnOf(t.sample, free[0]), columnOf(t.sample, free[1])
+	first, second := delimited.Column(t.Sample, free[0]), delimited.Column(t.Sample, free[1])
 	word := headerWord(l.names[free[0]])
 	switch {
 	case headsNodes(l.names[free[0]:]):
-		return errorAt(l.first.line, "the header is that of a table of nodes; load the edges, and give this file as nodes =")
+		return textfile.ErrorAt(l.first.Line, "the header is that of a table of nodes; load the edges, and give this file as nodes =")
 	case word == "to" || word == "target" || slices.Contains([]string{"weight", "type"}, headerWord(l.names[free[1]])):
-		return errorAt(l.first.line, "the header has only one column of nodes; %s", nameTheColumns)
+		return textfile.ErrorAt(l.first.Line, "the header has only one column of nodes; %s", nameTheColumns)
 	case len(free) == 2:
-		groups := len(distinct(second))
-		l.mayListNodes = len(first) >= 20 && len(distinct(first)) == len(first) && groups > 1 && 4*groups <= len(first)
+		groups := len(lists.Set(second))
+		l.mayListNodes = len(first) >= 20 && len(lists.Set(first)) == len(first) && groups > 1 && 4*groups <= len(first)
 		return nil
 	case len(free) >= tooManyToGuess, l.header != nil && free[0] > 0 && l.header[0] == "" && !isGeneric(l.header):
-		return errorAt(l.first.line, `it is not clear which of %d columns hold the nodes; %s, or read a matrix with format = "matrix"`, len(free), nameTheColumns)
+		return textfile.ErrorAt(l.first.Line, `it is not clear which of %d columns hold the nodes; %s, or read a matrix with format = "matrix"`, len(free), nameTheColumns)
 	}
-	third := columnOf(t.sample, free[2])
+	third := delimited.Column(t.Sample, free[2])
 	switch {
 	case slices.Contains(timeWords, word), looksLikeTimes(withoutPoints(first), withoutPoints(second), withoutPoints(third)):
-		return errorAt(l.first.line, "%s looks like times, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
+		return textfile.ErrorAt(l.first.Line, "%s looks like times, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
 	case headsCounter(l.names[free[0]]), headsCounter(l.names[free[1]]):
-		return errorAt(l.first.line, "%s and %s do not both seem to hold nodes; %s", l.describe(free[0]), l.describe(free[1]), nameTheColumns)
+		return textfile.ErrorAt(l.first.Line, "%s and %s do not both seem to hold nodes; %s", l.describe(free[0]), l.describe(free[1]), nameTheColumns)
 	case (c.Weight.Usual || c.Weight.Name != "" && l.columns[weightRole] < 0) && len(free) == 3:
-	case looksLikeRowNumbers(t.sample, free, second, third):
-		return errorAt(l.first.line, "%s may number the rows, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
+	case looksLikeRowNumbers(t.Sample, free, second, third):
+		return textfile.ErrorAt(l.first.Line, "%s may number the rows, with the nodes in the next two; %s", l.describe(free[0]), nameTheColumns)
 	default:
 		l.rivals = free
 	}
@@ -51,12 +53,12 @@ func (c *collector) doubtEnds(l *layout, t *table, free []int) error {
 // doubtRowNames refuses a header that is one name short, unless the first column
 // looks like R's row names and not like nodes.
 func (c *collector) doubtRowNames(l *layout, t *table) error {
-	if !t.addedCorner || len(t.sample) == 0 {
+	if !t.addedCorner || len(t.Sample) == 0 {
 		return nil
 	}
-	first := columnOf(t.sample, 0)
-	if !all(first, isInteger) || !countsRows(t.sample) && shared(first, columnOf(t.sample, 1)) >= 0.5 {
-		return errorAt(l.first.line, `the header has one name fewer than this row has values; say which column it lacks, `+
+	first := delimited.Column(t.Sample, 0)
+	if !lists.All(first, numeral.IsInteger) || !countsRows(t.Sample) && shared(first, delimited.Column(t.Sample, 1)) >= 0.5 {
+		return textfile.ErrorAt(l.first.Line, `the header has one name fewer than this row has values; say which column it lacks, `+
 			`with columns = { "from", "to", "_" } or, for row names, { "_", "from", "to" }`)
 	}
 	c.note("the header is one name short, so column 1 is read as row names")
@@ -73,18 +75,18 @@ func headsNodes(header []string) bool {
 func looksLikeTimes(first, second, third []string) bool {
 	const sensorInterval, unixTimes = 20, 1e9
 	switch {
-	case !all(first, looksNumeric):
+	case !lists.All(first, looksNumeric):
 		return false
 	case !slices.ContainsFunc(second, looksNumeric) && !slices.ContainsFunc(third, looksNumeric):
 		return true
-	case !all(second, isInteger) || !all(third, isInteger) || shared(first, second) >= 0.5:
+	case !lists.All(second, numeral.IsInteger) || !lists.All(third, numeral.IsInteger) || shared(first, second) >= 0.5:
 		return false
-	case !all(first, isInteger), largest(first) > unixTimes && largest(second) < unixTimes/100:
+	case !lists.All(first, numeral.IsInteger), largest(first) > unixTimes && largest(second) < unixTimes/100:
 		return true
-	case len(distinct(first)) > 2 && all(first, multipleOf(sensorInterval)) && !all(second, multipleOf(10)):
+	case len(lists.Set(first)) > 2 && lists.All(first, multipleOf(sensorInterval)) && !lists.All(second, multipleOf(10)):
 		return true
 	}
-	return largest(first) > largest(second) && len(distinct(third)) > 1 && shared(third, second) > max(0.25, shared(first, second))
+	return largest(first) > largest(second) && len(lists.Set(third)) > 1 && shared(third, second) > max(0.25, shared(first, second))
 }
 
 // withoutPoints undoes NumPy's and pandas' way of writing 20 as 20.0.
@@ -101,18 +103,18 @@ func multipleOf(step int) func(string) bool {
 
 func looksLikeRowNumbers(rows []row, free []int, second, third []string) bool {
 	const enough, plenty = 4, 10
-	isPath := 2*countIf(rows, func(r row) bool {
-		from, _ := strconv.Atoi(r.cell(free[0]))
-		return r.cell(free[1]) == strconv.Itoa(from+1)
+	isPath := 2*lists.Count(rows, func(r row) bool {
+		from, _ := strconv.Atoi(r.Cell(free[0]))
+		return r.Cell(free[1]) == strconv.Itoa(from+1)
 	}) > len(rows)
-	couldBeEnds := shared(third, second) >= 0.25 || len(rows) >= plenty && all(third, isInteger)
-	return free[0] == 0 && len(rows) >= enough && countsRows(rows) && !isPath && len(distinct(third)) > 2 && couldBeEnds
+	couldBeEnds := shared(third, second) >= 0.25 || len(rows) >= plenty && lists.All(third, numeral.IsInteger)
+	return free[0] == 0 && len(rows) >= enough && countsRows(rows) && !isPath && len(lists.Set(third)) > 2 && couldBeEnds
 }
 
 // countsRows reports whether the first column counts up from 0 or 1.
 func countsRows(rows []row) bool {
 	for i, r := range rows {
-		if r.cells[0] != strconv.Itoa(i) && r.cells[0] != strconv.Itoa(i+1) || i > 0 && r.cells[0] == rows[i-1].cells[0] {
+		if r.Cells[0] != strconv.Itoa(i) && r.Cells[0] != strconv.Itoa(i+1) || i > 0 && r.Cells[0] == rows[i-1].Cells[0] {
 			return false
 		}
 	}
@@ -121,7 +123,7 @@ func countsRows(rows []row) bool {
 
 // shared returns the share of a's distinct values that b has too.
 func shared(a, b []string) float64 {
-	values, others := distinct(a), distinct(b)
+	values, others := lists.Set(a), lists.Set(b)
 	both := 0
 	for value := range values {
 		if others[value] {
@@ -145,7 +147,7 @@ func (e *edgeReader) doubtWhole() error {
 	const enough = 10
 	if from, to, found := likelierEnds(e.spread.rows, e.rivals); found {
 		from, to = e.rivals[from], e.rivals[to]
-		return errorAt(e.first.line, "the nodes may be in %s and %s, beside steps, times or an index; name the columns, as in %s for those, or %s",
+		return textfile.ErrorAt(e.first.Line, "the nodes may be in %s and %s, beside steps, times or an index; name the columns, as in %s for those, or %s",
 			e.describe(from), e.describe(to), columnsFor(from, to), columnsFor(e.rivals[0], e.rivals[1]))
 	}
 	if e.mayListNodes {
@@ -155,21 +157,21 @@ func (e *edgeReader) doubtWhole() error {
 	if e.header != nil || e.Header == No || e.records == 1 {
 		return nil
 	}
-	from, to := e.first.cell(e.columns[fromRole]), e.first.cell(e.columns[toRole])
+	from, to := e.first.Cell(e.columns[fromRole]), e.first.Cell(e.columns[toRole])
 	if nodes, err := strconv.Atoi(from); err == nil && to == strconv.Itoa(e.records-1) && e.records > enough && nodes >= e.builder.Nodes()-2 {
-		return errorAt(e.first.line, "%s may be an edge, or the numbers of nodes and edges; skip it with skip = %d, or keep it with header = false",
-			quoteRow(e.first), e.first.line)
+		return textfile.ErrorAt(e.first.Line, "%s may be an edge, or the numbers of nodes and edges; skip it with skip = %d, or keep it with header = false",
+			quoteRow(e.first), e.first.Line)
 	}
 	switch {
-	case e.firstRecurs || slices.ContainsFunc(e.first.cells, looksNumeric) || e.first.dict != "":
+	case e.firstRecurs || slices.ContainsFunc(e.first.Cells, looksNumeric) || e.first.Dict != "":
 	case e.records > enough:
 		return headerOrEdge(e.first)
 	default:
-		e.note("line %d, %s, is read as an edge (if it is a header, say header = true)", e.first.line, quoteRow(e.first))
+		e.note("line %d, %s, is read as an edge (if it is a header, say header = true)", e.first.Line, quoteRow(e.first))
 	}
 	return nil
 }
 
 func headerOrEdge(first row) error {
-	return errorAt(first.line, "%s may be a header or an edge; say which with header = true or header = false", quoteRow(first))
+	return textfile.ErrorAt(first.Line, "%s may be a header or an edge; say which with header = true or header = false", quoteRow(first))
 }

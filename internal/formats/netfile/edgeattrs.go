@@ -7,7 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
+	"epish/internal/formats/textfile"
 )
 
 // namedValue is one attribute of an edge or a node.
@@ -88,10 +90,10 @@ func (a *edgeAttrs) find(attrs []namedValue, wanted string) (namedValue, error) 
 		a.asked[wanted] = cmp.Or(a.asked[wanted], wanted)
 		if borrowed := a.asked[wanted]; borrowed != wanted {
 			return namedValue{}, fmt.Errorf("the first edges have only %s, and later ones %s; spell it one way, or give every edge the one that is meant",
-				quote(borrowed), quote(wanted))
+				phrase.Quote(borrowed), phrase.Quote(wanted))
 		}
 	case len(spellings) > 1:
-		return namedValue{}, fmt.Errorf("%s may mean %s or %s; spell it as the file does", quote(wanted), quote(spellings[0]), quote(spellings[1]))
+		return namedValue{}, fmt.Errorf("%s may mean %s or %s; spell it as the file does", phrase.Quote(wanted), phrase.Quote(spellings[0]), phrase.Quote(spellings[1]))
 	default:
 		name, a.asked[wanted] = spellings[0], spellings[0]
 	}
@@ -155,7 +157,7 @@ func (c *collector) fillRoles(edge *namedEdge) error {
 			return err
 		}
 		if !c.has[weightRole] && isZero(attr.text) && isWeightWord(attr.name) {
-			edge.unusedZero = quote(attr.name)
+			edge.unusedZero = phrase.Quote(attr.name)
 		}
 	}
 	for role, wanted := range c.byName {
@@ -177,7 +179,7 @@ func (c *collector) addNamed(edge *namedEdge) error {
 	} else if err == nil {
 		err = c.add(&edge.record)
 	}
-	return at(edge.line, err)
+	return textfile.At(edge.line, err)
 }
 
 // namedRow shows an edge's attributes to the filter.

@@ -7,22 +7,25 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // readTable reads the formats that are rows of cells.
-func (c *collector) readTable(l *lines, format Format) error {
+func (c *collector) readTable(l *delimited.Lines, format Format) error {
 	t, err := newTable(l, c.Separator, c.Raw)
 	if err != nil {
 		return err
 	}
 	c.kind = "an edge list"
-	c.setDecimal(numeral.Column{Decimal: c.Decimal, PointsGroup: t.separator == ';'})
-	p, err := c.readPreamble(t.preamble)
+	c.setDecimal(numeral.Column{Decimal: c.Decimal, PointsGroup: t.Separator == ';'})
+	p, err := c.readPreamble(t.Preamble)
 	if err != nil {
 		return err
 	}
-	if format != AdjacencyList && c.Header != No && len(t.sample) > 0 && (commentedHeader(t) == nil || c.Header == Yes) {
+	if format != AdjacencyList && c.Header != No && len(t.Sample) > 0 && (commentedHeader(t) == nil || c.Header == Yes) {
 		t.dropTitle(c.surelyHeader)
 	}
 	if format == "" && !p.konect && c.declared == unsaid {
@@ -31,7 +34,7 @@ func (c *collector) readTable(l *lines, format Format) error {
 		}
 	}
 	switch {
-	case len(t.sample) == 0:
+	case len(t.Sample) == 0:
 	case format == Matrix:
 		err = c.readMatrix(t)
 	case format == AdjacencyList:
@@ -72,11 +75,11 @@ type edgeReader struct {
 
 func (c *collector) readEdges(t *table, p preamble) error {
 	header, err := c.edgeHeader(t)
-	if err != nil || len(t.sample) == 0 {
+	if err != nil || len(t.Sample) == 0 {
 		return err
 	}
-	if header == nil && p.konect && c.Columns == nil && len(t.sample[0].cells) <= 4 {
-		header = []string{"from", "to", "weight", "time"}[:len(t.sample[0].cells)]
+	if header == nil && p.konect && c.Columns == nil && len(t.Sample[0].Cells) <= 4 {
+		header = []string{"from", "to", "weight", "time"}[:len(t.Sample[0].Cells)]
 	}
 	l, err := c.newLayout(t, header)
 	if err != nil {
@@ -86,13 +89,13 @@ func (c *collector) readEdges(t *table, p preamble) error {
 	if err := c.beginColumns(l, t); err != nil {
 		return err
 	}
-	reader := edgeReader{collector: c, layout: l, separator: t.separator, bipartite: p.bipartite, sources: map[int]bool{}}
+	reader := edgeReader{collector: c, layout: l, separator: t.Separator, bipartite: p.bipartite, sources: map[int]bool{}}
 	reader.ragged = slices.Equal(c.Columns, []string{"from", "to"}) && !c.Weight.given() && !c.Layer.given() && !c.filter.given()
 	reader.unusedWeights = -1
 	if !c.Weight.given() {
 		reader.unusedWeights = l.likelyWeights()
 	}
-	if err := t.each(reader.row); err != nil {
+	if err := t.Each(reader.row); err != nil {
 		return err
 	}
 	for column := range reader.widest {
@@ -104,10 +107,10 @@ func (c *collector) readEdges(t *table, p preamble) error {
 }
 
 func (c *collector) beginColumns(l *layout, t *table) error {
-	if l.first.dict != "" {
+	if l.first.Dict != "" {
 		c.kind = "a NetworkX edge list"
-		if len(l.first.cells) != 2 {
-			return errorAt(l.first.line, "%s is not two nodes; if names hold spaces, write the file with another delimiter", quoteRow(l.first))
+		if len(l.first.Cells) != 2 {
+			return textfile.ErrorAt(l.first.Line, "%s is not two nodes; if names hold spaces, write the file with another delimiter", quoteRow(l.first))
 		}
 		return c.beginNamed()
 	}
@@ -116,13 +119,13 @@ func (c *collector) beginColumns(l *layout, t *table) error {
 		has[r] = column >= 0
 	}
 	for _, r := range []role{timeRole, startRole, endRole} {
-		c.times.learnOrder(columnOf(t.sample, l.columns[r]))
+		c.times.learnOrder(delimited.Column(t.Sample, l.columns[r]))
 	}
 	return c.begin(has)
 }
 
 func (e *edgeReader) row(r row) error {
-	if e.header != nil && r.cells[0] == e.header[0] && slices.Equal(r.cells, e.header) {
+	if e.header != nil && r.Cells[0] == e.header[0] && slices.Equal(r.Cells, e.header) {
 		e.note("skipped repeats of the header")
 		return nil
 	}
@@ -131,27 +134,27 @@ func (e *edgeReader) row(r row) error {
 			return err
 		}
 	}
-	e.widest = max(e.widest, len(r.cells))
+	e.widest = max(e.widest, len(r.Cells))
 	if e.rivals != nil {
 		e.spread.add(r)
 	}
-	edge := namedEdge{record: record{line: r.line, direction: gephiDirection(r.cell(e.direction))}}
+	edge := namedEdge{record: record{line: r.Line, direction: gephiDirection(r.Cell(e.direction))}}
 	for role, column := range e.columns {
-		edge.cells[role] = r.cell(column)
+		edge.cells[role] = r.Cell(column)
 	}
-	if isZero(r.cell(e.unusedWeights)) {
+	if isZero(r.Cell(e.unusedWeights)) {
 		edge.unusedZero = e.describe(e.unusedWeights)
 	}
 	var err error
-	if e.first.dict != "" || r.dict != "" {
-		edge.attrs = dictEntries(r.dict)
+	if e.first.Dict != "" || r.Dict != "" {
+		edge.attrs = dictEntries(r.Dict)
 		if err := e.fillRoles(&edge); err != nil {
 			return err
 		}
 	}
 	kept := true
 	if e.filter.given() {
-		if kept, err = e.judge(tableRow{e, r, edge.attrs}, r.line); err != nil {
+		if kept, err = e.judge(tableRow{e, r, edge.attrs}, r.Line); err != nil {
 			return err
 		}
 	}
@@ -173,7 +176,7 @@ func (e *edgeReader) row(r row) error {
 	case edge.from < 0 || edge.to < 0:
 		e.records, e.skipped = e.records+1, e.skipped+1
 	case e.direction >= 0 && edge.direction == unsaid:
-		return fmt.Errorf("the type is %s; it must be Directed or Undirected", quote(r.cell(e.direction)))
+		return fmt.Errorf("the type is %s; it must be Directed or Undirected", phrase.Quote(r.Cell(e.direction)))
 	default:
 		return e.add(&edge.record)
 	}
@@ -187,11 +190,11 @@ type tableRow struct {
 	attrs []namedValue
 }
 
-func (r tableRow) width() int { return max(len(r.names), len(r.cells.cells)) }
+func (r tableRow) width() int { return max(len(r.names), len(r.cells.Cells)) }
 
 func (r tableRow) find(wanted Column) (string, error) {
-	if r.first.dict != "" && wanted.Name != "" {
-		return namedRow{r.collector, &namedEdge{source: r.cells.cell(0), target: r.cells.cell(1), attrs: r.attrs}}.find(wanted)
+	if r.first.Dict != "" && wanted.Name != "" {
+		return namedRow{r.collector, &namedEdge{source: r.cells.Cell(0), target: r.cells.Cell(1), attrs: r.attrs}}.find(wanted)
 	}
 	column, known := r.filtered[wanted]
 	if !known {
@@ -201,22 +204,22 @@ func (r tableRow) find(wanted Column) (string, error) {
 		}
 		r.filtered[wanted] = column
 	}
-	return r.cells.cell(column), nil
+	return r.cells.Cell(column), nil
 }
 
 // end returns the node at one end of a row's edge, or -1 if that is missing.
 func (e *edgeReader) end(r row, end role, kept bool) (int, error) {
-	cell := r.cell(e.columns[end])
+	cell := r.Cell(e.columns[end])
 	if !kept && (cell == "" || e.meansMissing(cell)) {
 		return -1, nil
 	}
 	if e.bipartite {
 		return e.sideNode(int(end), cell)
 	}
-	node, name, err := e.cellNode(cell, r.line)
+	node, name, err := e.cellNode(cell, r.Line)
 	for _, attr := range e.endAttrs {
 		if attr.end == end && node >= 0 && err == nil {
-			err = e.attrs.set(node, name, attr.name, r.cell(attr.column), r.line)
+			err = e.attrs.set(node, name, attr.name, r.Cell(attr.column), r.Line)
 		}
 	}
 	return node, err
@@ -229,14 +232,14 @@ func (c *collector) cellNode(cell string, line int) (node int, name string, err 
 		return -1, "", nil
 	case cell == "":
 		return 0, "", errors.New(`an edge needs two nodes, and one is empty; complete the row, or keep the other node alone with missing = ""`)
-	case c.Missing == nil && usuallyMissing(cell):
-		return 0, "", fmt.Errorf("%[1]s may be a node's name or a missing value; say which with missing = {} or missing = %[1]s", quote(cell))
+	case c.Missing == nil && delimited.UsuallyMissing(cell):
+		return 0, "", fmt.Errorf("%[1]s may be a node's name or a missing value; say which with missing = {} or missing = %[1]s", phrase.Quote(cell))
 	}
 	if name, err = nodeName(cell); err != nil {
 		return 0, "", err
 	}
 	known := c.builder.Nodes()
-	if node, err = c.builder.Node(name); node == known && (!isInteger(name) || name[0] == '0' && name != "0") {
+	if node, err = c.builder.Node(name); node == known && (!numeral.IsInteger(name) || name[0] == '0' && name != "0") {
 		if c.textNames++; c.textNames == 1 {
 			c.firstText, c.firstTextLine = name, line
 		}
@@ -254,17 +257,17 @@ func (c *collector) readAdjacency(t *table) error {
 		return errors.New("an adjacency list has no columns for where to test; leave it out")
 	}
 	if c.Header == Yes {
-		t.sample = t.sample[1:]
+		t.Sample = t.Sample[1:]
 	}
 	if err := c.beginValued(false); err != nil {
 		return err
 	}
-	return t.each(func(r row) error {
-		from, _, err := c.cellNode(strings.TrimSuffix(r.cells[0], ":"), r.line)
-		for _, cell := range r.cells[1:] {
-			edge := record{line: r.line, from: from, to: -1}
+	return t.Each(func(r row) error {
+		from, _, err := c.cellNode(strings.TrimSuffix(r.Cells[0], ":"), r.Line)
+		for _, cell := range r.Cells[1:] {
+			edge := record{line: r.Line, from: from, to: -1}
 			if err == nil && cell != "" {
-				edge.to, _, err = c.cellNode(cell, r.line)
+				edge.to, _, err = c.cellNode(cell, r.Line)
 			}
 			if err == nil && min(edge.from, edge.to) >= 0 {
 				err = c.add(&edge)

@@ -4,12 +4,14 @@ import (
 	"html"
 	"strings"
 	"unicode/utf8"
+
+	"epish/internal/formats/textfile"
 )
 
 // GML has HTML's entities, and Pajek only those that give a character's number.
 var (
-	gmlEntities   = lazyPattern(`&(?:#\d+|#[xX][0-9a-fA-F]+|\w+);`)
-	pajekEntities = lazyPattern(`&#(?:\d+|[xX][0-9a-fA-F]+);`)
+	gmlEntities   = textfile.LazyPattern(`&(?:#\d+|#[xX][0-9a-fA-F]+|\w+);`)
+	pajekEntities = textfile.LazyPattern(`&#(?:\d+|[xX][0-9a-fA-F]+);`)
 )
 
 // decodeEntity leaves an unknown entity as it is. HTML would decode any known

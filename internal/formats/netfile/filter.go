@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
 )
 
@@ -80,7 +82,7 @@ func (r *Row) value(column Column, cell string) Value {
 	if x, ok := f.parsers[column].Parse(cell, r.line); ok && !isCode(cell, x) {
 		return Number(x)
 	}
-	return Text(plainText(cell))
+	return Text(delimited.PlainText(cell))
 }
 
 // filter applies the option where, and keeps count of what that does.
@@ -146,7 +148,7 @@ func (m *matcher) accepts(r *Row) (bool, error) {
 	accepted := false
 	for i, wanted := range m.Values {
 		text, isText := wanted.(Text)
-		if isText && plainText(cell) == plainText(string(text)) || !isText && r.value(m.Column, cell) == wanted {
+		if isText && delimited.PlainText(cell) == delimited.PlainText(string(text)) || !isText && r.value(m.Column, cell) == wanted {
 			m.met[i], accepted = true, true
 		}
 	}
@@ -168,10 +170,10 @@ func (f *filter) check() error {
 	}
 	for _, m := range f.matches {
 		if !slices.Contains(m.met, true) && f.rows > 0 {
-			return fmt.Errorf("where keeps no row, because %s is never %s; it is %s", m.name(), showValue(m.Values[0]), some(lists.Map(m.others, quote)))
+			return fmt.Errorf("where keeps no row, because %s is never %s; it is %s", m.name(), showValue(m.Values[0]), phrase.Some(lists.Map(m.others, phrase.Quote)))
 		}
 	}
-	return fmt.Errorf("where keeps none of the %s; check its test, in which numbers are numbers and not text", count(f.rows, "row"))
+	return fmt.Errorf("where keeps none of the %s; check its test, in which numbers are numbers and not text", phrase.Count(f.rows, "row"))
 }
 
 func (m *matcher) name() string {
@@ -183,7 +185,7 @@ func (m *matcher) name() string {
 
 func showValue(v Value) string {
 	if text, isText := v.(Text); isText {
-		return quote(string(text))
+		return phrase.Quote(string(text))
 	}
 	return fmt.Sprint(v)
 }
@@ -193,15 +195,15 @@ func (f *filter) report() []string {
 	if !f.given() {
 		return nil
 	}
-	parts := []string{fmt.Sprintf("where dropped %d of %s", f.dropped, count(f.rows, "row"))}
+	parts := []string{fmt.Sprintf("where dropped %d of %s", f.dropped, phrase.Count(f.rows, "row"))}
 	if alone := f.inDropped.countWithout(f.inKept); alone > 0 {
-		parts[0] += ", which leaves " + count(alone, "node") + " isolated"
+		parts[0] += ", which leaves " + phrase.Count(alone, "node") + " isolated"
 	}
 	for _, m := range f.matches {
 		for i, wanted := range m.Values {
 			text, _ := wanted.(Text)
-			if like := indexFold(m.others, string(text)); like >= 0 && text != "" {
-				parts = append(parts, fmt.Sprintf("rows in which %s is %s, not %s, are among them", m.name(), quote(m.others[like]), showValue(wanted)))
+			if like := lists.IndexFold(m.others, string(text)); like >= 0 && text != "" {
+				parts = append(parts, fmt.Sprintf("rows in which %s is %s, not %s, are among them", m.name(), phrase.Quote(m.others[like]), showValue(wanted)))
 			} else if !m.met[i] {
 				parts = append(parts, fmt.Sprintf("%s is never %s", m.name(), showValue(wanted)))
 			}

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"epish/engine/graph"
+	"epish/internal/formats/textfile"
 	"epish/internal/testkit/testenv"
 )
 
@@ -138,7 +139,7 @@ func TestAFileThatIsCutShortIsRefused(t *testing.T) {
 func TestADamagedWorkbookGivesAnErrorOrASoundGraph(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "net")
 	whole := bookParts(`name="Edges"`, cells("from to weight", `<c_r="A2"_t="s"><v>0</v></c> b 1:2`, "b c 2:3")+`<mergeCells><mergeCell ref="D1:D2"/></mergeCells>`)
-	changeable := lazyPattern(`"[^"]*"|>\d+<|<\w+ [^>]*/>`)()
+	changeable := textfile.LazyPattern(`"[^"]*"|>\d+<|<\w+ [^>]*/>`)()
 	rapid.Check(t, func(r *rapid.T) {
 		parts := append([]string{}, whole...)
 		i := 1 + 2*rapid.IntRange(0, len(parts)/2-1).Draw(r, "part")

@@ -1,10 +1,13 @@
 package netfile
 
 import (
+	"bufio"
 	"strings"
 	"testing"
 
 	"epish/engine/graph"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/source"
 	"epish/internal/formats/textfile"
 )
 
@@ -41,7 +44,7 @@ func fuzzFormat(f *testing.F, format Format, seeds ...string) {
 		}
 		options := fuzzedOptions[int(choice)%len(fuzzedOptions)]
 		options.Format = format
-		if g, _, err := read(t.Context(), &source{name: "net", text: reader}, options); err == nil {
+		if g, _, err := read(t.Context(), &source.Source{Name: "net", Text: bufio.NewReaderSize(reader, 16<<10)}, options); err == nil {
 			checkSound(t, g)
 		}
 	})
@@ -112,10 +115,10 @@ func FuzzNodeTable(f *testing.F) {
 	f.Add("x\t1\t0,5\ny\tbo\tNA\n", uint8(2))
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		c := newCollector([]Options{{}, {AddNodes: true}, {NodeColumns: []string{"_", "id", "a"}}}[choice%3])
-		if err := c.readNetwork("net", buffer(t.Context(), strings.NewReader("1,bo\nbo,cy\n"))); err != nil {
+		if err := c.readNetwork("net", bufio.NewReader(strings.NewReader("1,bo\nbo,cy\n"))); err != nil {
 			t.Fatal(err)
 		}
-		if c.readNodeTable(newLines(strings.NewReader(text), 0), 0) != nil {
+		if c.readNodeTable(delimited.NewLines(strings.NewReader(text), 0), 0) != nil {
 			return
 		}
 		if g, err := c.build(); err == nil {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"epish/internal/base/phrase"
 )
 
 // gexf reads Gephi's Graph Exchange XML Format, versions 1.0 to 1.3. Its edges wait
@@ -59,7 +61,7 @@ func (c *collector) readGEXF(text io.Reader) error {
 	}
 	for _, name := range g.changingAttrs {
 		c.attrs.remove(name)
-		c.leave("the nodes' changing " + quote(name))
+		c.leave("the nodes' changing " + phrase.Quote(name))
 	}
 	return c.nameNodes("id")
 }
@@ -101,7 +103,7 @@ func gexfDirection(text string, usual direction) (direction, error) {
 	if way := gephiDirection(text); way != unsaid || text == "" {
 		return cmp.Or(way, usual), nil
 	}
-	return unsaid, fmt.Errorf(`the type of edge is %s; it must be "directed", "undirected" or "mutual"`, quote(text))
+	return unsaid, fmt.Errorf(`the type of edge is %s; it must be "directed", "undirected" or "mutual"`, phrase.Quote(text))
 }
 
 func (g *gexf) declareAttrs(ofEdges bool) error {
@@ -173,7 +175,7 @@ func (g *gexf) value(e xml.StartElement, keys map[string]*dataKey, content *gexf
 	case key == nil && id == "weight":
 		key = &dataKey{name: id}
 	case key == nil:
-		return fmt.Errorf("the attribute %s is not declared; add an <attribute> for it above the nodes", quote(id))
+		return fmt.Errorf("the attribute %s is not declared; add an <attribute> for it above the nodes", phrase.Quote(id))
 	}
 	value := datum{key, attr(e, "value")}
 	spells, err := g.spellsOf(e)

@@ -8,7 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/phrase"
 	"epish/internal/base/ticks"
+	"epish/internal/formats/textfile"
 )
 
 // gexfTimes is what turns a dynamic GEXF file into timed contacts.
@@ -53,7 +55,7 @@ func (g *gexf) between(start, end string) (s span, err error) {
 	switch {
 	case err != nil:
 	case s.start > s.end || s.start == always.end || s.end == always.start:
-		err = fmt.Errorf("this starts at %s and ends at %s; the end must come after the start", quote(start), quote(end))
+		err = fmt.Errorf("this starts at %s and ends at %s; the end must come after the start", phrase.Quote(start), phrase.Quote(end))
 	case s.start == s.end:
 		g.instants, s.start = g.instants+1, ticks.Sum(s.end, -g.Window)
 		g.seen.start = min(g.seen.start, s.start)
@@ -99,7 +101,7 @@ func (g *gexf) spellsOf(e xml.StartElement) (spells []span, err error) {
 	for _, interval := range listItems(attr(e, "intervals"), ';') {
 		start, end, found := strings.Cut(interval, ",")
 		if !found {
-			return nil, fmt.Errorf("the interval %s needs a start and an end, as in [1, 2]", quote(interval))
+			return nil, fmt.Errorf("the interval %s needs a start and an end, as in [1, 2]", phrase.Quote(interval))
 		}
 		add(start, end)
 	}
@@ -127,7 +129,7 @@ func (g *gexf) addContacts() error {
 			err = g.addSpells(&g.edges[i], spells)
 		}
 		if err != nil {
-			return at(g.edges[i].line, err)
+			return textfile.At(g.edges[i].line, err)
 		}
 	}
 	switch unmeasured := g.instants > 0 && g.Window == 0; {
@@ -139,10 +141,10 @@ func (g *gexf) addContacts() error {
 		g.note("some times are instants (window = gives them a length)")
 	}
 	if g.open > 0 {
-		g.note("the recording's start or end stands in for a missing one in %s (the <graph> may give those)", count(g.open, "contact"))
+		g.note("the recording's start or end stands in for a missing one in %s (the <graph> may give those)", phrase.Count(g.open, "contact"))
 	}
 	if g.astray > 0 {
-		g.note("kept %s at times when the file says that a node is absent", count(g.astray, "contact"))
+		g.note("kept %s at times when the file says that a node is absent", phrase.Count(g.astray, "contact"))
 	}
 	return nil
 }

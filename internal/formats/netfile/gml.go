@@ -9,6 +9,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/textfile"
 )
 
 // gml reads Himsolt's Graph Modelling Language: keys with values, which are
@@ -48,7 +53,7 @@ func (c *collector) readGML(text *bufio.Reader) error {
 		return g.entries(1, g.graphEntry)
 	})
 	if err != nil {
-		return at(g.line, err)
+		return textfile.At(g.line, err)
 	}
 	if err := g.checkAllDeclared(); err != nil {
 		return err
@@ -67,9 +72,9 @@ func (g *gml) next() (text string, quoted bool, err error) {
 	case c == '"':
 		line := g.line
 		if text, err = g.until(func(c byte) bool { return c == '"' }); errors.Is(err, io.EOF) {
-			return "", false, errorAt(line, "a quotation mark is never closed; write &quot; for one inside a string")
+			return "", false, textfile.ErrorAt(line, "a quotation mark is never closed; write &quot; for one inside a string")
 		}
-		return plainText(gmlEntities().ReplaceAllStringFunc(text, decodeEntity)), true, err
+		return delimited.PlainText(gmlEntities().ReplaceAllStringFunc(text, decodeEntity)), true, err
 	}
 	_ = g.text.UnreadByte() // a byte has just been read
 	if text, err = g.until(func(c byte) bool { return c <= ' ' || c == '[' || c == ']' || c == '"' }); errors.Is(err, io.EOF) {
@@ -121,14 +126,14 @@ func (g *gml) entries(depth int, visit func(key string, value gmlValue) error) e
 		case err != nil:
 			return cutShort(err)
 		case quoted || key[0] < 'A' || key == "[" || key == "]":
-			return fmt.Errorf("%s stands where a key should; each key has one value, and text with spaces needs quotation marks", quote(key))
+			return fmt.Errorf("%s stands where a key should; each key has one value, and text with spaces needs quotation marks", phrase.Quote(key))
 		}
 		text, quoted, err := g.next()
 		if err != nil {
 			return cutShort(err)
 		}
 		if text == "]" && !quoted {
-			return fmt.Errorf("the key %s has no value", quote(key))
+			return fmt.Errorf("the key %s has no value", phrase.Quote(key))
 		}
 		if err := visit(key, gmlValue{text, quoted, text == "[" && !quoted}); err != nil {
 			return err
@@ -179,7 +184,7 @@ func gmlDirection(value gmlValue) (direction, error) {
 	case "false":
 		return undirected, nil
 	}
-	return unsaid, fmt.Errorf("directed is %s; it must be 0 or 1", quote(value.text))
+	return unsaid, fmt.Errorf("directed is %s; it must be 0 or 1", phrase.Quote(value.text))
 }
 
 func (g *gml) node() error {
@@ -195,7 +200,7 @@ func (g *gml) node() error {
 			return fmt.Errorf("this %s is inside a node; look for a missing ]", key)
 		case value.list || repeated: // NetworkX repeats a key for each item of a list
 			values[key] = gmlValue{list: true}
-			g.leave("the nodes' " + quote(key))
+			g.leave("the nodes' " + phrase.Quote(key))
 		case len(keys) > maxAttrs:
 			return errManyAttrs
 		default:
@@ -206,7 +211,7 @@ func (g *gml) node() error {
 	if err != nil {
 		return err
 	}
-	if i := indexFold(keys, "id"); id == "" && i >= 0 {
+	if i := lists.IndexFold(keys, "id"); id == "" && i >= 0 {
 		id, keys = values[keys[i]].text, slices.Delete(keys, i, i+1)
 	}
 	if id == "" { // only a node with edges needs one
@@ -221,7 +226,7 @@ func (g *gml) node() error {
 			err = g.attrs.set(node, id, key, value.text, line)
 		}
 	}
-	return at(line, err)
+	return textfile.At(line, err)
 }
 
 func (g *gml) edge() error {
@@ -250,7 +255,7 @@ func (g *gml) edge() error {
 		edge.direction, err = gmlDirection(gmlValue{text: text})
 	}
 	if err = cmp.Or(err, g.join(&edge)); err != nil {
-		return at(edge.line, err)
+		return textfile.At(edge.line, err)
 	}
 	return g.addNamed(&edge)
 }

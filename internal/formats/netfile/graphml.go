@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"epish/internal/base/phrase"
 )
 
 // graphML reads GraphML 1.0.
@@ -43,7 +45,7 @@ func (g *graphML) topLevel(e xml.StartElement) error {
 	case "":
 		g.note("the file gives no edgedefault")
 	default:
-		return fmt.Errorf(`edgedefault is %s; it must be "directed" or "undirected"`, quote(edgeDefault))
+		return fmt.Errorf(`edgedefault is %s; it must be "directed" or "undirected"`, phrase.Quote(edgeDefault))
 	}
 	return g.Each(func(e xml.StartElement) error {
 		switch e.Name.Local {
@@ -98,7 +100,7 @@ func (g *graphML) data() ([]datum, error) {
 		key := g.keys[attr(e, "key")]
 		switch {
 		case key == nil:
-			return fmt.Errorf("the key %s is not declared; add a <key> for it above the graph", quote(attr(e, "key")))
+			return fmt.Errorf("the key %s is not declared; add a <key> for it above the graph", phrase.Quote(attr(e, "key")))
 		case key == labelKey:
 			return g.findLabel(&label)
 		case len(data) > maxAttrs:
@@ -148,7 +150,7 @@ func (g *graphML) edge(e xml.StartElement) error {
 		edge.direction = undirected
 	case "":
 	default:
-		return fmt.Errorf(`directed is %s; it must be "true" or "false"`, quote(value))
+		return fmt.Errorf(`directed is %s; it must be "true" or "false"`, phrase.Quote(value))
 	}
 	if err := g.join(&edge); err != nil {
 		return err

@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 )
 
 // endNames pairs the usual headers of an edge's two ends, as headerWord gives them.
@@ -94,11 +96,11 @@ func endsOf(header []string) (from, to int, found bool) {
 
 // surelyHeader accepts a row that names the ends, or a column that the user named.
 func (c *collector) surelyHeader(r row) bool {
-	if _, _, found := namedEnds(r.cells); found {
+	if namesEnds(r.Cells) {
 		return true
 	}
 	isNamed := func(column Column) bool {
-		return column.Name != "" && len(r.cells) > 1 && indexFold(r.cells, column.Name) >= 0
+		return column.Name != "" && len(r.Cells) > 1 && lists.IndexFold(r.Cells, column.Name) >= 0
 	}
 	for role := range roles {
 		if isNamed(c.columnFor(role)) {
@@ -110,21 +112,21 @@ func (c *collector) surelyHeader(r row) bool {
 
 // edgeHeader removes and returns the header of a list of edges, if it has one.
 func (c *collector) edgeHeader(t *table) ([]string, error) {
-	first, below := t.sample[0], t.sample[1:]
+	first, below := t.Sample[0], t.Sample[1:]
 	isName := func(cell string) bool { return recurs(cell, below) }
-	_, _, paired := pairedEnds(first.cells)
-	words := !slices.ContainsFunc(first.cells, looksNumeric)
+	_, _, paired := pairedEnds(first.Cells)
+	words := !slices.ContainsFunc(first.Cells, looksNumeric)
 	switch {
 	case c.Header == No:
-	case c.Header == Yes, c.surelyHeader(first), first.cells[0] == "" && len(first.cells) > 2 && (words || countsRows(below)):
+	case c.Header == Yes, c.surelyHeader(first), first.Cells[0] == "" && len(first.Cells) > 2 && (words || countsRows(below)):
 		return t.takeHeader(), nil
-	case first.dict != "" || slices.ContainsFunc(first.cells[:min(2, len(first.cells))], isName) || commentedHeader(t) != nil:
-	case t.headsNumbers(), headsNodes(first.cells), words && t.lacksCorner() && countsRows(below):
+	case first.Dict != "" || slices.ContainsFunc(first.Cells[:min(2, len(first.Cells))], isName) || commentedHeader(t) != nil:
+	case t.headsNumbers(), headsNodes(first.Cells), words && t.lacksCorner() && countsRows(below):
 		return t.takeHeader(), nil
-	case paired && words && len(first.cells[0]) > 1 && unlikeOthers(first, below):
-		c.note("line %d, %s, is read as a header", first.line, quoteRow(first))
+	case paired && words && len(first.Cells[0]) > 1 && unlikeOthers(first, below):
+		c.note("line %d, %s, is read as a header", first.Line, quoteRow(first))
 		return t.takeHeader(), nil
-	case len(below) > 0 && (paired && len(first.cells[0]) == 1 || slices.ContainsFunc(first.cells[:min(2, len(first.cells))], isHeaderWord)):
+	case len(below) > 0 && (paired && len(first.Cells[0]) == 1 || slices.ContainsFunc(first.Cells[:min(2, len(first.Cells))], isHeaderWord)):
 		return nil, headerOrEdge(first)
 	}
 	return commentedHeader(t), nil
@@ -138,24 +140,21 @@ func isHeaderWord(cell string) bool {
 // unlikeOthers reports whether no other row starts like the first, as the rows
 // v1 v2 and v3 v4 do.
 func unlikeOthers(first row, below []row) bool {
-	stem := first.cells[0][:len(first.cells[0])-1]
-	return len(below) > 0 && !slices.ContainsFunc(below, func(r row) bool { return strings.HasPrefix(r.cells[0], stem) })
+	stem := first.Cells[0][:len(first.Cells[0])-1]
+	return len(below) > 0 && !slices.ContainsFunc(below, func(r row) bool { return strings.HasPrefix(r.Cells[0], stem) })
 }
 
 // commentedHeader returns the last comment above the rows, if it names their columns.
 func commentedHeader(t *table) []string {
-	if len(t.preamble) == 0 {
-		return nil
-	}
-	cells, _ := split(nil, t.preamble[len(t.preamble)-1], t.separator)
+	cells := t.LastComment()
 	if len(cells) == 1 {
 		cells = strings.Fields(cells[0])
 	}
-	cells = trimEmpty(cells)
-	if _, _, found := endsOf(cells); !found || len(cells) != len(t.sample[0].cells) {
+	cells = delimited.TrimEmpty(cells)
+	if _, _, found := endsOf(cells); !found || len(cells) != len(t.Sample[0].Cells) {
 		return nil
 	}
 	return cells
 }
 
-func quoteRow(r row) string { return quote(strings.Join(r.cells, " ")) }
+func quoteRow(r row) string { return phrase.Quote(strings.Join(r.Cells, " ")) }

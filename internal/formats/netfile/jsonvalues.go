@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"epish/internal/base/memory"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
 
@@ -36,7 +38,7 @@ func newJSONText(source io.Reader) (*jsonText, error) {
 		return nil, err
 	}
 	if line, err := textfile.CheckJSON(text); err != nil {
-		return nil, at(line, err)
+		return nil, textfile.At(line, err)
 	}
 	j := &jsonText{text: text, decoder: json.NewDecoder(bytes.NewReader(text)), lines: 1}
 	j.decoder.UseNumber()
@@ -49,7 +51,7 @@ func prepareJSON(text []byte) error {
 	for i := 0; i < len(text); i++ {
 		switch c := text[i]; {
 		case opened >= 0 && i-opened > maxLineBytes:
-			return errorAt(textfile.LineAt(text, opened), "a string is longer than the limit of %d MB", maxLineBytes>>20)
+			return textfile.ErrorAt(textfile.LineAt(text, opened), "a string is longer than the limit of %d MB", maxLineBytes>>20)
 		case opened >= 0 && c == '\\':
 			i++
 		case opened >= 0 && c == '"':
@@ -61,7 +63,7 @@ func prepareJSON(text []byte) error {
 			depth--
 		case c == '{' || c == '[':
 			if depth++; depth > maxNesting {
-				return errorAt(textfile.LineAt(text, i), "lists and objects are nested more deeply than the limit of %d", maxNesting)
+				return textfile.ErrorAt(textfile.LineAt(text, i), "lists and objects are nested more deeply than the limit of %d", maxNesting)
 			}
 		case c == 'N' && bytes.HasPrefix(text[i:], []byte("NaN")):
 			i += copy(text[i:], `"" `) - 1
@@ -99,7 +101,7 @@ func (j *jsonText) entries(visit func(key string) error) error {
 		case err != nil:
 			return err
 		case slices.Contains(keys, key.text):
-			return fmt.Errorf("the key %s appears twice; keep one", quote(key.text))
+			return fmt.Errorf("the key %s appears twice; keep one", phrase.Quote(key.text))
 		case len(keys) > maxAttrs:
 			return fmt.Errorf("an object has more than the limit of %d keys", maxAttrs)
 		}
@@ -120,7 +122,7 @@ func (j *jsonText) scalar() (jsonScalar, error) {
 	token, err := j.decoder.Token()
 	switch token := token.(type) {
 	case string:
-		return jsonScalar{text: plainText(strings.TrimSpace(token))}, nil
+		return jsonScalar{text: delimited.PlainText(strings.TrimSpace(token))}, nil
 	case json.Number:
 		return jsonScalar{string(token), true}, nil
 	case bool:

@@ -7,7 +7,11 @@ import (
 	"strings"
 
 	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // layout says what each column of a list of edges holds.
@@ -37,10 +41,10 @@ type endAttr struct {
 }
 
 func (c *collector) newLayout(t *table, header []string) (*layout, error) {
-	l := &layout{header: header, direction: -1, first: t.sample[0], filtered: map[Column]int{}}
+	l := &layout{header: header, direction: -1, first: t.Sample[0], filtered: map[Column]int{}}
 	l.names = make([]string, len(header))
 	if header == nil {
-		l.names = make([]string, max(usualWidth(t.sample), len(l.first.cells)))
+		l.names = make([]string, max(usualWidth(t.Sample), len(l.first.Cells)))
 	}
 	copy(l.names, header)
 	for r := range roles {
@@ -49,7 +53,7 @@ func (c *collector) newLayout(t *table, header []string) (*layout, error) {
 	if err := l.applyNames(c.Columns); err != nil {
 		return nil, err
 	}
-	if l.first.dict == "" {
+	if l.first.Dict == "" {
 		if err := c.findChosen(l); err != nil {
 			return nil, err
 		}
@@ -57,13 +61,13 @@ func (c *collector) newLayout(t *table, header []string) (*layout, error) {
 	if err := c.findEnds(l, t); err != nil {
 		return nil, err
 	}
-	if l.first.dict == "" {
+	if l.first.Dict == "" {
 		if err := c.findUsual(l); err != nil {
 			return nil, err
 		}
 	}
-	if column := indexFold(l.names, "type"); column >= 0 && !l.used(column) &&
-		slices.ContainsFunc(columnOf(t.sample, column), func(cell string) bool { return gephiDirection(cell) != unsaid }) {
+	if column := lists.IndexFold(l.names, "type"); column >= 0 && !l.used(column) &&
+		slices.ContainsFunc(delimited.Column(t.Sample, column), func(cell string) bool { return gephiDirection(cell) != unsaid }) {
 		l.direction = column
 	}
 	for r, column := range l.columns {
@@ -82,17 +86,17 @@ func (l *layout) applyNames(names []string) error {
 		first = 1
 	}
 	if len(names) > len(l.names) {
-		return errorAt(l.first.line, "columns names %d columns, but this row has %d; check the list, or the separator", len(names), len(l.names))
+		return textfile.ErrorAt(l.first.Line, "columns names %d columns, but this row has %d; check the list, or the separator", len(names), len(l.names))
 	}
 	for i, name := range names {
 		column := first + i
-		if name != "_" && (l.names[column] == "" || indexFold(roleNames[:], name) < 0) {
+		if name != "_" && (l.names[column] == "" || lists.IndexFold(roleNames[:], name) < 0) {
 			l.names[column] = name
 		}
 		if strings.EqualFold(name, "stop") {
 			name = "end"
 		}
-		r := indexFold(roleNames[:], name)
+		r := lists.IndexFold(roleNames[:], name)
 		switch {
 		case r >= 0 && l.columns[r] >= 0:
 			return fmt.Errorf("columns has %q twice; call a column that is not used \"_\"", name)
@@ -123,11 +127,11 @@ func (c *collector) findChosen(l *layout) error {
 		}
 		switch {
 		case column >= len(l.names):
-			return errorAt(l.first.line, "%s is column %s, but this row has %s", roleNames[r], chosen, count(len(l.names), "column"))
+			return textfile.ErrorAt(l.first.Line, "%s is column %s, but this row has %s", roleNames[r], chosen, phrase.Count(len(l.names), "column"))
 		case column >= 0:
 			l.columns[r] = column
-		case chosen.Name == "", filled(l.names) == 0 && r == weightRole && chosen.Name == "weight":
-		case filled(l.names) == 0:
+		case chosen.Name == "", delimited.Filled(l.names) == 0 && r == weightRole && chosen.Name == "weight":
+		case delimited.Filled(l.names) == 0:
 			return fmt.Errorf("%s is %s, but there is no header; give the column's position, as in %[1]s = 3", roleNames[r], chosen)
 		default:
 			return fmt.Errorf("in %s: %w", roleNames[r], l.unknown(chosen.Name))
@@ -140,10 +144,10 @@ func (c *collector) findChosen(l *layout) error {
 // no column has the name exactly.
 func (l *layout) named(name string) (int, error) {
 	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
-		isIt := func(cell string) bool { return same(plainText(cell), plainText(name)) }
+		isIt := func(cell string) bool { return same(delimited.PlainText(cell), delimited.PlainText(name)) }
 		for _, names := range [][]string{l.names, l.header} {
-			if countIf(names, isIt) > 1 {
-				return 0, fmt.Errorf("several columns could be %s; give the position of the one that is meant", quote(name))
+			if lists.Count(names, isIt) > 1 {
+				return 0, fmt.Errorf("several columns could be %s; give the position of the one that is meant", phrase.Quote(name))
 			}
 			if column := slices.IndexFunc(names, isIt); column >= 0 {
 				return column, nil
@@ -154,13 +158,13 @@ func (l *layout) named(name string) (int, error) {
 }
 
 func (l *layout) unknown(name string) error {
-	return spell.Unknown("column", name, slices.DeleteFunc(slices.Clone(l.names), usuallyMissing))
+	return spell.Unknown("column", name, slices.DeleteFunc(slices.Clone(l.names), delimited.UsuallyMissing))
 }
 
 // filterColumn finds a column by its position, its name or its role.
 func (l *layout) filterColumn(wanted Column) (int, error) {
 	if wanted.Position > len(l.names) {
-		return 0, fmt.Errorf("it asks for column %s, but the rows have %s", wanted, count(len(l.names), "column"))
+		return 0, fmt.Errorf("it asks for column %s, but the rows have %s", wanted, phrase.Count(len(l.names), "column"))
 	} else if wanted.Position > 0 {
 		return wanted.Position - 1, nil
 	}
@@ -174,7 +178,7 @@ func (l *layout) filterColumn(wanted Column) (int, error) {
 		return column, err
 	case r >= 0 && l.columns[r] >= 0:
 		return l.columns[r], nil
-	case filled(l.names) == 0:
+	case delimited.Filled(l.names) == 0:
 		return 0, fmt.Errorf("it asks for %s, but there is no header; give the column's position, or name it in columns", wanted)
 	}
 	return 0, l.unknown(wanted.Name)
@@ -212,7 +216,7 @@ func (c *collector) findEnds(l *layout, t *table) error {
 	}
 	free := l.free()
 	if len(free) < 2 {
-		return errorAt(l.first.line, "%s is not an edge, which needs two nodes; check the separator, and any weight or layer", quoteRow(l.first))
+		return textfile.ErrorAt(l.first.Line, "%s is not an edge, which needs two nodes; check the separator, and any weight or layer", quoteRow(l.first))
 	}
 	*from, *to = free[0], free[1]
 	if l.header != nil && !isGeneric(l.names) {
@@ -223,8 +227,8 @@ func (c *collector) findEnds(l *layout, t *table) error {
 
 // isGeneric accepts the headers V1, V2 and so on, which say nothing.
 func isGeneric(header []string) bool {
-	named := slices.DeleteFunc(slices.Clone(header), usuallyMissing)
-	return len(named) > 1 && all(named, func(cell string) bool { return isInteger(strings.TrimLeft(cell, "VX")) })
+	named := slices.DeleteFunc(slices.Clone(header), delimited.UsuallyMissing)
+	return len(named) > 1 && lists.All(named, func(cell string) bool { return numeral.IsInteger(strings.TrimLeft(cell, "VX")) })
 }
 
 // findUsual finds the columns that the user asked for without naming them.
@@ -246,7 +250,7 @@ func (c *collector) findUsual(l *layout) error {
 			l.columns[r] = free[0]
 			c.note("the %ss are %s", roleNames[r], l.describe(free[0]))
 		case len(free) == 0:
-			return errorAt(l.first.line, "there is no column for the %ss; leave out %[1]s", roleNames[r])
+			return textfile.ErrorAt(l.first.Line, "there is no column for the %ss; leave out %[1]s", roleNames[r])
 		default:
 			return fmt.Errorf("several columns could hold the %ss; give its name or position, as in %[1]s = %d", roleNames[r], free[0]+1)
 		}
@@ -274,7 +278,7 @@ func (l *layout) describe(column int) string {
 	if column >= len(l.names) || l.names[column] == "" {
 		return fmt.Sprintf("column %d", column+1)
 	}
-	return "column " + quote(l.names[column])
+	return "column " + phrase.Quote(l.names[column])
 }
 
 func gephiDirection(cell string) direction {
@@ -290,18 +294,18 @@ func gephiDirection(cell string) direction {
 // checkWidth refuses a row whose cells may have slipped into the wrong columns.
 func (l *layout) checkWidth(r row, separator byte) error {
 	model, width := "the header", len(l.header)
-	fits := len(r.cells) == width || len(r.cells) < width && separator != whiteSpace
+	fits := len(r.Cells) == width || len(r.Cells) < width && separator != delimited.WhiteSpace
 	if l.header == nil {
-		width = len(l.first.cells)
-		fits = len(r.cells) <= l.first.padded && r.padded >= width
+		width = len(l.first.Cells)
+		fits = len(r.Cells) <= l.first.Padded && r.Padded >= width
 	}
 	if fits {
 		return nil
 	}
 	if l.header == nil {
-		model = fmt.Sprintf("line %d", l.first.line)
+		model = fmt.Sprintf("line %d", l.first.Line)
 	}
 	return fmt.Errorf(`%s has %s, but %s has %d; complete the row, or quote a name that holds the separator `+
 		`(skip = 1 skips a title, and format = "adjacency" reads a node and all its neighbours from each line)`,
-		quoteRow(r), count(len(r.cells), "value"), model, width)
+		quoteRow(r), phrase.Count(len(r.Cells), "value"), model, width)
 }

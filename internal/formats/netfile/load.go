@@ -9,7 +9,6 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"path/filepath"
 	"regexp"
@@ -17,8 +16,10 @@ import (
 	"strings"
 
 	"epish/engine/graph"
-	"epish/internal/base/memory"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/safetext"
+	"epish/internal/formats/source"
+	"epish/internal/formats/textfile"
 )
 
 // Load reads a network, and returns it with one line that says what was read
@@ -26,30 +27,28 @@ import (
 func Load(ctx context.Context, path string, options Options) (*graph.Graph, string, error) {
 	g, summary, err := load(ctx, path, options)
 	if err != nil {
-		return nil, "", shownError{err}
+		return nil, "", safetext.Error(err)
 	}
 	return g, safetext.Line(summary), nil
 }
 
 func load(ctx context.Context, path string, options Options) (*graph.Graph, string, error) {
-	from, err := opener{Part: options.Part, options: options}.open(ctx, path)
+	from, err := source.Open(ctx, path, options.sourceOptions(options.Part, false))
 	if err != nil {
 		return nil, "", err
 	}
-	defer from.close()
+	defer from.Close()
 	return read(ctx, from, options)
 }
 
-func read(ctx context.Context, from *source, options Options) (*graph.Graph, string, error) {
+func read(ctx context.Context, from *source.Source, options Options) (*graph.Graph, string, error) {
 	c := newCollector(options)
-	if from.isSheet {
-		if c.Separator != 0 {
-			return nil, "", inFile(from.name, errors.New("separator does not apply to a workbook; leave it out"))
-		}
-		c.Separator = from.separator()
+	var err error
+	if c.Separator, err = from.Separator(c.Separator); err != nil {
+		return nil, "", err
 	}
-	if err := c.readNetwork(from.file, buffer(ctx, from.text)); err != nil {
-		return nil, "", from.explain(err)
+	if err := c.readNetwork(from.File, from.Text); err != nil {
+		return nil, "", from.Explain(err)
 	}
 	c.noteSource(from)
 	if options.Nodes != "" {
@@ -59,9 +58,9 @@ func read(ctx context.Context, from *source, options Options) (*graph.Graph, str
 	}
 	g, err := c.build()
 	if err != nil {
-		return nil, "", inFile(from.name, err)
+		return nil, "", textfile.InFile(from.Name, err)
 	}
-	return g, from.name + ": " + c.summary(g), nil
+	return g, from.Name + ": " + c.summary(g), nil
 }
 
 func (c *collector) readNetwork(path string, text *bufio.Reader) error {
@@ -89,15 +88,15 @@ func (c *collector) readNetwork(path string, text *bufio.Reader) error {
 	case NodeLink:
 		err = c.readNodeLink(text)
 	case DL:
-		err = c.readDL(newLines(text, c.Skip))
+		err = c.readDL(delimited.NewLines(text, c.Skip))
 	case GML:
 		err = c.readGML(text)
 	case Pajek:
-		err = c.readPajek(newLines(text, c.Skip))
+		err = c.readPajek(delimited.NewLines(text, c.Skip))
 	case MatrixMarket:
-		err = c.readMatrixMarket(newLines(text, c.Skip))
+		err = c.readMatrixMarket(delimited.NewLines(text, c.Skip))
 	default:
-		err = c.readTable(newLines(text, c.Skip), format)
+		err = c.readTable(delimited.NewLines(text, c.Skip), format)
 	}
 	if err != nil {
 		return err
@@ -140,63 +139,4 @@ func detect(path string, head []byte) (Format, error) {
 // extensionOf looks past the extension of a packed file.
 func extensionOf(path string) string {
 	return filepath.Ext(strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".bz2"))
-}
-
-// buffer also makes reading stop when the context ends, or the memory would.
-func buffer(ctx context.Context, text io.Reader) *bufio.Reader {
-	const readsPerCheck = 64
-	var growth memory.Growth
-	reads := 0
-	return bufio.NewReaderSize(readerFunc(func(p []byte) (int, error) {
-		if err := ctx.Err(); err != nil {
-			return 0, err
-		}
-		if reads++; reads%readsPerCheck == 0 && !growth.CanGoOn() {
-			return 0, errMemory
-		}
-		return text.Read(p)
-	}), 16<<10)
-}
-
-var errMemory = &memory.Error{What: "the network", Remedy: "give the job more memory, or load a part of the network"}
-
-type readerFunc func([]byte) (int, error)
-
-func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
-
-// shownError keeps what it quotes of a file from being obeyed by a terminal.
-type shownError struct{ error }
-
-func (e shownError) Error() string { return safetext.Lines(e.error.Error()) }
-func (e shownError) Unwrap() error { return e.error }
-
-// lineError is a fault at one line of a file.
-type lineError struct {
-	line int
-	err  error
-}
-
-func (e *lineError) Error() string { return fmt.Sprintf("%d: %v", e.line, e.err) }
-func (e *lineError) Unwrap() error { return e.err }
-
-func errorAt(line int, format string, args ...any) error {
-	return &lineError{line, fmt.Errorf(format, args...)}
-}
-
-// at gives an error, if there is one, a line, unless it has one.
-func at(line int, err error) error {
-	if err == nil {
-		return nil
-	}
-	if _, placed := errors.AsType[*lineError](err); placed {
-		return err
-	}
-	return &lineError{line, err}
-}
-
-func inFile(path string, err error) error {
-	if _, placed := errors.AsType[*lineError](err); placed {
-		return fmt.Errorf("%s:%w", path, err)
-	}
-	return fmt.Errorf("%s: %w", path, err)
 }

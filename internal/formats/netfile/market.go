@@ -7,7 +7,11 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // market reads NIST's Matrix Market exchange format.
@@ -19,21 +23,21 @@ type market struct {
 	row, column int
 }
 
-func (c *collector) readMatrixMarket(l *lines) error {
+func (c *collector) readMatrixMarket(l *delimited.Lines) error {
 	c.kind = "a Matrix Market file"
 	if err := cmp.Or(c.refuseTableOptions(), c.beginValued(false)); err != nil {
 		return err
 	}
 	m := market{collector: c}
-	banner, ok := l.next()
-	for ok && !marketBanner().MatchString(banner) && (strings.TrimSpace(banner) == "" || isComment(banner)) {
-		banner, ok = l.next()
+	banner, ok := l.Next()
+	for ok && !marketBanner().MatchString(banner) && (strings.TrimSpace(banner) == "" || delimited.IsComment(banner)) {
+		banner, ok = l.Next()
 	}
-	if err := cmp.Or(l.err(), at(max(1, l.number), m.readBanner(banner))); err != nil {
+	if err := cmp.Or(l.Err(), textfile.At(max(1, l.Number), m.readBanner(banner))); err != nil {
 		return err
 	}
 	sizes, sample := m.findSizes(l)
-	if err := cmp.Or(l.err(), at(l.number, m.readSizes(sizes))); err != nil {
+	if err := cmp.Or(l.Err(), textfile.At(l.Number, m.readSizes(sizes))); err != nil {
 		return err
 	}
 	if err := m.checkValues(sample); err != nil {
@@ -41,22 +45,22 @@ func (c *collector) readMatrixMarket(l *lines) error {
 	}
 	read := 0
 	var cells []string
-	for line, ok := l.nextContent(); ok; line, ok = l.nextContent() {
+	for line, ok := l.NextContent(); ok; line, ok = l.NextContent() {
 		if read++; read > m.entries {
-			return errorAt(l.number, "the header counts %d entries, and this is one more; correct the header", m.entries)
+			return textfile.ErrorAt(l.Number, "the header counts %d entries, and this is one more; correct the header", m.entries)
 		}
 		cells = m.cells(cells[:0], line)
-		if err := m.readEntry(cells, l.number); err != nil {
-			return at(l.number, err)
+		if err := m.readEntry(cells, l.Number); err != nil {
+			return textfile.At(l.Number, err)
 		}
 	}
-	if l.err() == nil && read < m.entries {
+	if l.Err() == nil && read < m.entries {
 		return fmt.Errorf("the header counts %d entries, but the file has %d; it may have been cut short", m.entries, read)
 	}
-	return l.err()
+	return l.Err()
 }
 
-var marketBanner = lazyPattern(`(?i)^\s*%+\s*MatrixMarket`)
+var marketBanner = textfile.LazyPattern(`(?i)^\s*%+\s*MatrixMarket`)
 
 func (m *market) cells(cells []string, line string) []string {
 	if before, _, found := strings.Cut(line, "%"); found {
@@ -69,55 +73,55 @@ func (m *market) cells(cells []string, line string) []string {
 }
 
 // isCommaList matches indexes with commas between them, which are no decimal commas.
-var isCommaList = lazyPattern(`^\s*\d+\s*,\s*\d+\s*(?:,[^,]*)?$`)
+var isCommaList = textfile.LazyPattern(`^\s*\d+\s*,\s*\d+\s*(?:,[^,]*)?$`)
 
 // findSizes reads up to the entries, and returns the sizes and the first entries.
 // Network Repository puts the sizes of some files in the last comment.
-func (m *market) findSizes(l *lines) (sizes []string, sample [][]string) {
-	for _, line := range l.peek() {
+func (m *market) findSizes(l *delimited.Lines) (sizes []string, sample [][]string) {
+	for _, line := range l.Peek() {
 		sample = append(sample, m.cells(nil, line))
 	}
 	var commented []string
-	for len(l.ahead) > 0 {
-		line := strings.TrimSpace(l.ahead[0])
-		if line != "" && !isComment(line) {
+	for len(l.Ahead) > 0 {
+		line := strings.TrimSpace(l.Ahead[0])
+		if line != "" && !delimited.IsComment(line) {
 			break
 		}
-		if cells := strings.Fields(strings.TrimLeft(line, "%#")); len(cells) == 3 && all(cells, isInteger) {
+		if cells := strings.Fields(strings.TrimLeft(line, "%#")); len(cells) == 3 && lists.All(cells, numeral.IsInteger) {
 			commented = cells
 		}
-		l.next()
+		l.Next()
 	}
-	if commented != nil && !m.dense && (len(sample) == 0 || !m.couldSize(sample[0], sample[1:], l.ended)) {
+	if commented != nil && !m.dense && (len(sample) == 0 || !m.couldSize(sample[0], sample[1:], l.Ended)) {
 		countFirst := []string{commented[1], commented[2], commented[0]} // as KONECT has them
-		if !m.couldSize(commented, sample, l.ended) && m.couldSize(countFirst, sample, l.ended) {
+		if !m.couldSize(commented, sample, l.Ended) && m.couldSize(countFirst, sample, l.Ended) {
 			return countFirst, sample
 		}
 		if len(sample) == 0 || !slices.Equal(commented, sample[0]) {
 			return commented, sample
 		}
 	}
-	line, _ := l.nextContent()
+	line, _ := l.NextContent()
 	return m.cells(nil, line), sample[min(1, len(sample)):]
 }
 
 // couldSize reports whether three numbers agree with the first entries, or with all.
 func (m *market) couldSize(cells []string, entries [][]string, whole bool) bool {
-	if len(cells) != 3 || !all(cells, isInteger) {
+	if len(cells) != 3 || !lists.All(cells, numeral.IsInteger) {
 		return false
 	}
 	size := func(cells []string, i int) float64 {
-		x, _ := numeral.Plain(row{cells: cells}.cell(i))
+		x, _ := numeral.Plain(row{Cells: cells}.Cell(i))
 		return x
 	}
 	spare := size(cells, 2) - float64(len(entries))
 	return (spare == 0 || spare > 0 && !whole) && (!m.symmetric || cells[0] == cells[1]) &&
-		all(entries, func(entry []string) bool { return size(entry, 0) <= size(cells, 0) && size(entry, 1) <= size(cells, 1) })
+		lists.All(entries, func(entry []string) bool { return size(entry, 0) <= size(cells, 0) && size(entry, 1) <= size(cells, 1) })
 }
 
 // checkValues believes the entries over a banner that is wrong about their values.
 func (m *market) checkValues(sample [][]string) error {
-	if len(sample) > 0 && sameLength(sample) && !m.dense {
+	if len(sample) > 0 && delimited.SameLength(sample) && !m.dense {
 		switch width := len(sample[0]); {
 		case width == 3 && m.pattern:
 			m.pattern = false
@@ -148,9 +152,9 @@ func (m *market) readBanner(line string) error {
 	m.dense, m.pattern, m.symmetric = words[2] == "array", words[3] == "pattern", words[4] == "symmetric" || words[4] == "hermitian"
 	switch {
 	case !slices.Contains([]string{"real", "double", "integer", "unsigned-integer", "pattern"}, words[3]) || m.dense && m.pattern:
-		return fmt.Errorf("the entries are %s; a network needs real, integer or, by coordinate, pattern ones", quote(words[3]))
+		return fmt.Errorf("the entries are %s; a network needs real, integer or, by coordinate, pattern ones", phrase.Quote(words[3]))
 	case !m.symmetric && words[4] != "general":
-		return fmt.Errorf("the matrix is %s; a network needs a general or a symmetric one", quote(words[4]))
+		return fmt.Errorf("the matrix is %s; a network needs a general or a symmetric one", phrase.Quote(words[4]))
 	}
 	return nil
 }
@@ -161,7 +165,7 @@ func (m *market) readSizes(cells []string) (err error) {
 		sizes = sizes[:2]
 	}
 	if len(cells) != len(sizes) {
-		return fmt.Errorf("the line of sizes has %s; it needs %d, or else format = \"edges\" reads the rows as they are", count(len(cells), "value"), len(sizes))
+		return fmt.Errorf("the line of sizes has %s; it needs %d, or else format = \"edges\" reads the rows as they are", phrase.Count(len(cells), "value"), len(sizes))
 	}
 	for i, size := range sizes {
 		if *size, err = wholeNumber("a size", cells[i]); err != nil {
@@ -197,7 +201,7 @@ func (m *market) readEntry(cells []string, line int) (err error) {
 		want = 2
 	}
 	if len(cells) != want {
-		return fmt.Errorf("this entry has %s; the header calls for %d", count(len(cells), "value"), want)
+		return fmt.Errorf("this entry has %s; the header calls for %d", phrase.Count(len(cells), "value"), want)
 	}
 	edge := record{line: line}
 	if m.dense {
@@ -217,7 +221,7 @@ func (m *market) readEntry(cells []string, line int) (err error) {
 	x, ok := m.weights.Parse(cell, line)
 	switch {
 	case !ok:
-		return fmt.Errorf("the value is %s; it must be a finite number", quote(cell))
+		return fmt.Errorf("the value is %s; it must be a finite number", phrase.Quote(cell))
 	case x == 0:
 		if !m.dense {
 			m.note("entries of 0 are no edges")
@@ -253,7 +257,7 @@ func (m *market) advance() (row, column int) {
 func index(what, cell string, size int) (int, error) {
 	i, err := wholeNumber(what, cell)
 	if err != nil || i < 1 || i > size {
-		return 0, fmt.Errorf("%s is %s; it must be a whole number from 1 to %d, as the header says", what, quote(cell), size)
+		return 0, fmt.Errorf("%s is %s; it must be a whole number from 1 to %d, as the header says", what, phrase.Quote(cell), size)
 	}
 	return i - 1, nil
 }

@@ -8,7 +8,11 @@ import (
 	"strings"
 	"unicode"
 
+	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // frame says which labels a matrix has.
@@ -23,32 +27,32 @@ type frame struct {
 
 func (f frame) entries(r row) []string {
 	if f.rowLabels {
-		return r.cells[1:]
+		return r.Cells[1:]
 	}
-	return r.cells
+	return r.Cells
 }
 
-func isEntry(cell string) bool { return usuallyMissing(cell) || looksNumeric(cell) }
+func isEntry(cell string) bool { return delimited.UsuallyMissing(cell) || looksNumeric(cell) }
 
 // frames lists the ways in which the sample could be the top of a square matrix.
 func (t *table) frames() []frame {
-	first, below := t.sample[0], t.sample[1:]
-	width := len(first.cells)
+	first, below := t.Sample[0], t.Sample[1:]
+	width := len(first.Cells)
 	var plain int
-	for _, r := range t.sample {
-		plain = max(plain, len(r.cells))
+	for _, r := range t.Sample {
+		plain = max(plain, len(r.Cells))
 	}
 	return slices.DeleteFunc([]frame{
-		{header: first.cells[1:], rowLabels: true, size: width - 1, rows: below},
-		{header: first.cells, rowLabels: true, size: width, rows: below},
-		{size: plain, rows: t.sample},
-		{header: first.cells, size: width, rows: below},
-		{rowLabels: true, size: plain - 1, rows: t.sample},
+		{header: first.Cells[1:], rowLabels: true, size: width - 1, rows: below},
+		{header: first.Cells, rowLabels: true, size: width, rows: below},
+		{size: plain, rows: t.Sample},
+		{header: first.Cells, size: width, rows: below},
+		{rowLabels: true, size: plain - 1, rows: t.Sample},
 	}, func(f frame) bool {
-		fits := func(r row) bool { return len(f.entries(r)) <= f.size && all(f.entries(r), isEntry) }
-		spans := func(r row) bool { return r.padded-len(r.cells)+len(f.entries(r)) >= f.size }
-		square := len(f.rows) == f.size || !t.whole && len(f.rows) < f.size
-		return f.size == 0 || !square || f.takesEntriesForLabels() || !all(f.rows, fits) || !slices.ContainsFunc(f.rows, spans)
+		fits := func(r row) bool { return len(f.entries(r)) <= f.size && lists.All(f.entries(r), isEntry) }
+		spans := func(r row) bool { return r.Padded-len(r.Cells)+len(f.entries(r)) >= f.size }
+		square := len(f.rows) == f.size || !t.Whole && len(f.rows) < f.size
+		return f.size == 0 || !square || f.takesEntriesForLabels() || !lists.All(f.rows, fits) || !slices.ContainsFunc(f.rows, spans)
 	})
 }
 
@@ -56,9 +60,9 @@ func (t *table) frames() []frame {
 func (f frame) takesEntriesForLabels() bool {
 	labels := f.header
 	if labels == nil && f.rowLabels {
-		labels = columnOf(f.rows, 0)
+		labels = delimited.Column(f.rows, 0)
 	}
-	return all(labels, looksNumeric) && len(distinct(labels)) < len(labels)
+	return lists.All(labels, looksNumeric) && len(lists.Set(labels)) < len(labels)
 }
 
 // labelled reports whether the rows and the columns have the same labels.
@@ -70,7 +74,7 @@ func (f frame) labelled() bool {
 	for _, label := range f.header {
 		labels[mangled(label)] = true
 	}
-	return len(distinct(columnOf(f.rows, 0))) == len(f.rows) && all(f.rows, func(r row) bool { return labels[mangled(r.cells[0])] })
+	return len(lists.Set(delimited.Column(f.rows, 0))) == len(f.rows) && lists.All(f.rows, func(r row) bool { return labels[mangled(r.Cells[0])] })
 }
 
 // mangled gives a label as R leaves it in a header, where "1 a" becomes "X1.a".
@@ -80,13 +84,13 @@ func mangled(label string) string {
 			return unicode.ToLower(r)
 		}
 		return '.'
-	}, strings.TrimPrefix(plainText(label), "X"))
+	}, strings.TrimPrefix(delimited.PlainText(label), "X"))
 }
 
 // signs counts what a matrix would show and a list of edges would hardly.
 func (f frame) signs() (binary, emptyDiagonal, symmetric bool) {
 	entry := func(i, j int) float64 {
-		x, _ := numeral.Plain(strings.Replace(row{cells: f.entries(f.rows[i])}.cell(j), ",", ".", 1))
+		x, _ := numeral.Plain(strings.Replace(row{Cells: f.entries(f.rows[i])}.Cell(j), ",", ".", 1))
 		return x
 	}
 	binary, emptyDiagonal, symmetric = true, true, true
@@ -103,10 +107,10 @@ func (f frame) signs() (binary, emptyDiagonal, symmetric bool) {
 // matrixOrEdges tells the two kinds of table apart.
 func (c *collector) matrixOrEdges(t *table) (Format, error) {
 	const widerThanEdges = 6
-	if len(t.sample) < 2 || c.Columns != nil || c.Roles != nil || c.Weight.Position > 0 || t.sample[0].dict != "" {
+	if len(t.Sample) < 2 || c.Columns != nil || c.Roles != nil || c.Weight.Position > 0 || t.Sample[0].Dict != "" {
 		return EdgeList, nil
 	}
-	if _, _, named := namedEnds(t.sample[0].cells); named {
+	if _, _, named := namedEnds(t.Sample[0].Cells); named {
 		return EdgeList, nil
 	}
 	if t.hasMatrixLabels() {
@@ -116,7 +120,7 @@ func (c *collector) matrixOrEdges(t *table) (Format, error) {
 	for _, f := range t.frames() {
 		binary, emptyDiagonal, symmetric := f.signs()
 		switch {
-		case f.labelled() && (f.size > 2 || t.sample[0].cells[0] == "" || f.size == 2 && !looksNumeric(f.header[0])),
+		case f.labelled() && (f.size > 2 || t.Sample[0].Cells[0] == "" || f.size == 2 && !looksNumeric(f.header[0])),
 			f.size >= widerThanEdges, f.size > 2 && (binary || emptyDiagonal && symmetric):
 			return Matrix, nil
 		case f.size > 2 && (emptyDiagonal || symmetric):
@@ -127,10 +131,10 @@ func (c *collector) matrixOrEdges(t *table) (Format, error) {
 	if doubt {
 		return "", errors.New("this square table may be a matrix or a list of edges; " + remedy)
 	}
-	rows := t.sample[len(t.sample)/2:]
-	if len(t.sample) > 2 && all(rows, func(r row) bool {
-		return len(r.cells) > 2 && all(r.cells[1:], func(cell string) bool { return cell == "0" || cell == "1" })
-	}) && len(rows[0].cells) > 3 {
+	rows := t.Sample[len(t.Sample)/2:]
+	if len(t.Sample) > 2 && lists.All(rows, func(r row) bool {
+		return len(r.Cells) > 2 && lists.All(r.Cells[1:], func(cell string) bool { return cell == "0" || cell == "1" })
+	}) && len(rows[0].Cells) > 3 {
 		return "", errors.New("this table of zeros and ones is not square, so it may be a damaged matrix or a list of edges; " + remedy)
 	}
 	return EdgeList, nil
@@ -139,7 +143,7 @@ func (c *collector) matrixOrEdges(t *table) (Format, error) {
 // hasMatrixLabels reports whether the words of the first row head the other rows,
 // whatever else is amiss.
 func (t *table) hasMatrixLabels() bool {
-	f := frame{header: t.sample[0].cells, rowLabels: true, rows: t.sample[1:]}
+	f := frame{header: t.Sample[0].Cells, rowLabels: true, rows: t.Sample[1:]}
 	return len(f.rows) > 2 && len(f.header) > 3 && !slices.ContainsFunc(f.header[1:], looksNumeric) && f.labelled()
 }
 
@@ -148,16 +152,16 @@ func (c *collector) pickFrame(t *table) (frame, error) {
 		return c.Header == Yes && f.header == nil || c.Header == No && f.header != nil
 	})
 	if len(frames) == 0 {
-		for _, r := range t.sample[1:] {
-			if bad := slices.IndexFunc(r.cells[1:], func(cell string) bool { return !isEntry(cell) }); bad >= 0 {
-				return frame{}, errorAt(r.line, "column %d holds %s; a matrix has only numbers after its labels", bad+2, quote(r.cells[bad+1]))
+		for _, r := range t.Sample[1:] {
+			if bad := slices.IndexFunc(r.Cells[1:], func(cell string) bool { return !isEntry(cell) }); bad >= 0 {
+				return frame{}, textfile.ErrorAt(r.Line, "column %d holds %s; a matrix has only numbers after its labels", bad+2, phrase.Quote(r.Cells[bad+1]))
 			}
 		}
-		return frame{}, errorAt(t.sample[0].line, "a matrix must be square and hold only numbers, but this has %s and about %s; "+
-			"write any other table as a list of edges", count(len(t.sample), "row"), count(usualWidth(t.sample), "column"))
+		return frame{}, textfile.ErrorAt(t.Sample[0].Line, "a matrix must be square and hold only numbers, but this has %s and about %s; "+
+			"write any other table as a list of edges", phrase.Count(len(t.Sample), "row"), phrase.Count(usualWidth(t.Sample), "column"))
 	}
 	// Numbers in the first row are labels only beside an empty corner.
-	first := t.sample[0].cells
+	first := t.Sample[0].Cells
 	if plain := slices.IndexFunc(frames, func(f frame) bool { return f.header == nil && !f.rowLabels }); plain >= 0 &&
 		(first[0] != "" || !frames[0].labelled()) && !t.lacksCorner() {
 		return frames[plain], nil
@@ -204,16 +208,16 @@ func (c *collector) readMatrix(t *table) error {
 	}
 	for i, label := range f.header {
 		m.columns[label], m.mangledColumns[mangled(label)] = i, i
-		if !isGeneric(f.header[:min(3, f.size)]) || isInteger(label) {
+		if !isGeneric(f.header[:min(3, f.size)]) || numeral.IsInteger(label) {
 			m.names[i] = label
 		}
 	}
-	t.sample = f.rows
-	if err := t.each(m.row); err != nil {
+	t.Sample = f.rows
+	if err := t.Each(m.row); err != nil {
 		return err
 	}
 	if m.rowsRead < f.size {
-		return fmt.Errorf("the matrix has %d columns but only %s; it must be square", f.size, count(m.rowsRead, "row"))
+		return fmt.Errorf("the matrix has %d columns but only %s; it must be square", f.size, phrase.Count(m.rowsRead, "row"))
 	}
 	if m.above != m.below && c.Directed == Detect {
 		return errors.New("only one triangle of the matrix is filled, so its edges may be one-way or given once; say which with directed = true or directed = false")
@@ -228,11 +232,11 @@ func (c *collector) readMatrix(t *table) error {
 
 func (m *matrixReader) row(r row) error {
 	entries := m.entries(r)
-	switch given := r.padded - len(r.cells) + len(entries); {
+	switch given := r.Padded - len(r.Cells) + len(entries); {
 	case m.rowsRead == m.size:
 		return fmt.Errorf("the matrix has %d columns, and this is one row more; it must be square", m.size)
 	case len(entries) > m.size || given < m.size && given != m.rowsRead && given != m.rowsRead+1:
-		return fmt.Errorf("this row has %s, but the matrix has %d columns", count(given, "value"), m.size)
+		return fmt.Errorf("this row has %s, but the matrix has %d columns", phrase.Count(given, "value"), m.size)
 	}
 	from, err := m.place(r)
 	if err != nil {
@@ -240,16 +244,16 @@ func (m *matrixReader) row(r row) error {
 	}
 	m.rowsRead++
 	for to, cell := range entries {
-		if cell == "0" || cell == "" || m.missing(cell) || to == from && usuallyMissing(cell) {
+		if cell == "0" || cell == "" || m.missing(cell) || to == from && delimited.UsuallyMissing(cell) {
 			continue
 		}
-		x, ok := m.weights.Parse(cell, r.line)
+		x, ok := m.weights.Parse(cell, r.Line)
 		if !ok || x < 0 {
-			return fmt.Errorf("entry %d is %[2]s; it must be a number, 0 or more, or else missing = %[2]s takes it for no edge", to+1, quote(cell))
+			return fmt.Errorf("entry %d is %[2]s; it must be a number, 0 or more, or else missing = %[2]s takes it for no edge", to+1, phrase.Quote(cell))
 		}
 		if x != 0 {
 			m.above, m.below = m.above || to > from, m.below || to < from
-			if err := m.addEntry(record{line: r.line, from: from, to: to}, cell, x); err != nil {
+			if err := m.addEntry(record{line: r.Line, from: from, to: to}, cell, x); err != nil {
 				return err
 			}
 		}
@@ -291,7 +295,7 @@ func (m *matrixReader) place(r row) (int, error) {
 	if !m.rowLabels {
 		return m.rowsRead, nil
 	}
-	label := r.cells[0]
+	label := r.Cells[0]
 	node, found := m.columns[label]
 	switch {
 	case found:
@@ -303,11 +307,11 @@ func (m *matrixReader) place(r row) (int, error) {
 		node, label = m.rowsRead, m.names[m.rowsRead] // the rows are only counted
 	default:
 		if node, found = m.mangledColumns[mangled(label)]; !found {
-			return 0, fmt.Errorf("no column is called %s, as this row is; an adjacency matrix has the same labels on both", quote(label))
+			return 0, fmt.Errorf("no column is called %s, as this row is; an adjacency matrix has the same labels on both", phrase.Quote(label))
 		}
 	}
 	if m.filledRows[node] {
-		return 0, fmt.Errorf("two rows are called %s; give each node one row", quote(label))
+		return 0, fmt.Errorf("two rows are called %s; give each node one row", phrase.Quote(label))
 	}
 	m.filledRows[node], m.names[node] = true, label
 	return node, nil

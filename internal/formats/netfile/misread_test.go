@@ -1,12 +1,14 @@
 package netfile
 
 import (
+	"bufio"
 	"fmt"
 	"math/rand/v2"
 	"strings"
 	"testing"
 
 	"epish/engine/graph"
+	"epish/internal/formats/source"
 	"epish/internal/formats/textfile"
 )
 
@@ -18,7 +20,7 @@ func TestAStepIsNotTakenForAPerson(t *testing.T) {
 	checkReadings(t, []reading{
 		{name: "steps", text: steps, fails: remedy},
 		{name: "with weights", text: steps, options: Options{Weight: Column{Position: 4}}, fails: remedy},
-		{name: "without metres", text: lazyPattern(`,\d+\n`)().ReplaceAllString(steps, "\n"), fails: remedy},
+		{name: "without metres", text: textfile.LazyPattern(`,\d+\n`)().ReplaceAllString(steps, "\n"), fails: remedy},
 		{name: "under a header", text: "round,p,q,m\n" + steps, fails: "name the columns"},
 		{name: "under R's header", text: "V1,V2,V3,V4\n" + steps, fails: remedy},
 		{name: "before names", text: "1,ann,bo\n1,cy,di\n2,ann,bo\n2,bo,cy\n", fails: "name the columns"},
@@ -39,7 +41,7 @@ func readText(t *testing.T, text string, options Options) (*graph.Graph, error) 
 	if err != nil {
 		t.Fatal(err)
 	}
-	g, _, err := read(t.Context(), &source{name: "net", text: reader}, options)
+	g, _, err := read(t.Context(), &source.Source{Name: "net", Text: bufio.NewReaderSize(reader, 16<<10)}, options)
 	return g, err
 }
 

@@ -8,6 +8,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/base/phrase"
+	"epish/internal/formats/textfile"
 )
 
 // nodeLink reads the JSON of NetworkX and D3: a list of nodes and a list of links.
@@ -67,7 +70,7 @@ func (c *collector) readNodeLink(text io.Reader) (err error) {
 	}
 	switch {
 	case err != nil:
-		return at(n.jsonText.lines, err)
+		return textfile.At(n.jsonText.lines, err)
 	case !n.hasLinks:
 		return errors.New(`this JSON has no "links" or "edges"; ` + nodeLinkForm)
 	}
@@ -84,7 +87,7 @@ func (n *nodeLink) topLevel(key string) (err error) {
 		n.hasLinks = true
 		n.links, err = n.objects("link")
 	case key == "nodes" || key == "links" || key == "edges":
-		err = fmt.Errorf("%s is a second list of nodes or of links; keep one", quote(key))
+		err = fmt.Errorf("%s is a second list of nodes or of links; keep one", phrase.Quote(key))
 	case key == "directed" && first != '{' && first != '[':
 		value, _ := n.scalar() // the text is valid
 		if value.text != "" {
@@ -124,7 +127,7 @@ func (n *nodeLink) value(kind, key string, object *jsonObject) (err error) {
 	case kind == "node" && key == "id", kind == "link" && isEnd:
 		value.jsonScalar, err = n.name()
 	case first == '{' || first == '[':
-		n.leave(fmt.Sprintf("the %ss' %s", kind, quote(key)))
+		n.leave(fmt.Sprintf("the %ss' %s", kind, phrase.Quote(key)))
 		return n.skip()
 	default:
 		value.jsonScalar, err = n.scalar()
@@ -176,7 +179,7 @@ func (n *nodeLink) addAll() error {
 		}
 		ids[i] = id.text
 		if err := n.addNode(node, id); err != nil {
-			return at(node.line, err)
+			return textfile.At(node.line, err)
 		}
 	}
 	if byPosition && idKey == "id" {
@@ -187,7 +190,7 @@ func (n *nodeLink) addAll() error {
 	}
 	for _, link := range n.links {
 		if err := n.addLink(link, ids); err != nil {
-			return at(link.line, err)
+			return textfile.At(link.line, err)
 		}
 	}
 	if n.hasNodes {
@@ -214,7 +217,7 @@ func (n *nodeLink) addLink(link jsonObject, ids []string) error {
 	ends := link.ends()
 	for i, end := range ends {
 		if position, err := strconv.Atoi(end.text); ids != nil && (err != nil || position < 0 || position >= len(ids)) {
-			return fmt.Errorf("the %s is %s, which is neither a node's id nor a position from 0 to %d", end.key, quote(end.text), len(ids)-1)
+			return fmt.Errorf("the %s is %s, which is neither a node's id nor a position from 0 to %d", end.key, phrase.Quote(end.text), len(ids)-1)
 		} else if ids != nil {
 			ends[i].text = ids[position]
 		}

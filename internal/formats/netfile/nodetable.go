@@ -9,7 +9,11 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/base/lists"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/source"
 )
 
 // nodeTable reads a row of attributes for each node.
@@ -26,42 +30,44 @@ type nodeTable struct {
 }
 
 func (c *collector) loadNodeTable(ctx context.Context) error {
-	from, err := opener{Part: c.NodePart, options: c.Options, forNodes: true}.open(ctx, c.Nodes)
+	from, err := source.Open(ctx, c.Nodes, c.sourceOptions(c.NodePart, true))
 	if err != nil {
 		return err
 	}
-	defer from.close()
-	c.Nodes = from.name
-	if err := c.readNodeTable(newLines(buffer(ctx, from.text), 0), from.separator()); err != nil {
-		return from.explain(err)
+	defer from.Close()
+	c.Nodes = from.Name
+	from.Notes = nil                  // the other members are the network and its like
+	separator, _ := from.Separator(0) // only a given one can be wrong
+	if err := c.readNodeTable(delimited.NewLines(from.Text, 0), separator); err != nil {
+		return from.Explain(err)
 	}
 	c.noteSource(from)
 	return nil
 }
 
-func (c *collector) readNodeTable(l *lines, separator byte) error {
+func (c *collector) readNodeTable(l *delimited.Lines, separator byte) error {
 	t, err := newTable(l, separator, c.Raw)
 	if err != nil {
 		return err
 	}
-	if len(t.sample) == 0 {
+	if len(t.Sample) == 0 {
 		return errors.New("there are no rows in it")
 	}
 	n := nodeTable{collector: c, table: t, hasRow: make([]bool, c.builder.Nodes())}
 	t.dropTitle(func(r row) bool {
-		return len(r.cells) == usualWidth(t.sample) && n.idColumn(r.cells) >= 0 && !slices.ContainsFunc(r.cells, n.isNode)
+		return len(r.Cells) == usualWidth(t.Sample) && n.idColumn(r.Cells) >= 0 && !slices.ContainsFunc(r.Cells, n.isNode)
 	})
 	if err := n.nameColumns(n.header()); err != nil {
 		return err
 	}
-	if err := t.each(n.row); err != nil {
+	if err := t.Each(n.row); err != nil {
 		return err
 	}
 	if n.matched == 0 {
-		return fmt.Errorf(`no row matches a node (the first is for %s); mark the column of names "id" in node_columns`, quote(n.example))
+		return fmt.Errorf(`no row matches a node (the first is for %s); mark the column of names "id" in node_columns`, phrase.Quote(n.example))
 	}
 	n.report()
-	return c.settleAttrs(numeral.Column{Decimal: c.Decimal, PointsGroup: t.separator == ';'})
+	return c.settleAttrs(numeral.Column{Decimal: c.Decimal, PointsGroup: t.Separator == ';'})
 }
 
 func (n *nodeTable) isNode(cell string) bool {
@@ -90,26 +96,26 @@ func (n *nodeTable) idColumn(header []string) int {
 
 // header removes and returns the header, if there is one.
 func (n *nodeTable) header() []string {
-	first, below := n.sample[0], n.sample[1:]
+	first, below := n.Sample[0], n.Sample[1:]
 	sharesValue := false
-	for column, cell := range first.cells {
-		sharesValue = sharesValue || cell != "" && slices.Contains(columnOf(below, column), cell)
+	for column, cell := range first.Cells {
+		sharesValue = sharesValue || cell != "" && slices.Contains(delimited.Column(below, column), cell)
 	}
-	isData := n.isNode(first.cells[0]) || looksNumeric(first.cells[0]) || sharesValue ||
-		first.cells[0] != "" && slices.ContainsFunc(first.cells, looksNumeric) && n.idColumn(first.cells) < 0
+	isData := n.isNode(first.Cells[0]) || looksNumeric(first.Cells[0]) || sharesValue ||
+		first.Cells[0] != "" && slices.ContainsFunc(first.Cells, looksNumeric) && n.idColumn(first.Cells) < 0
 	switch {
 	case len(below) == 0:
-	case n.idColumn(first.cells[:1]) == 0 && !n.isNode(first.cells[0]):
+	case n.idColumn(first.Cells[:1]) == 0 && !n.isNode(first.Cells[0]):
 		return n.takeHeader()
 	case !isData:
-		if n.idColumn(first.cells) < 0 && first.cells[0] != "" {
-			n.note("line %d of %s is read as a header", first.line, n.Nodes)
+		if n.idColumn(first.Cells) < 0 && first.Cells[0] != "" {
+			n.note("line %d of %s is read as a header", first.Line, n.Nodes)
 		}
 		return n.takeHeader()
 	}
-	if len(n.table.preamble) > 0 {
-		cells, _ := split(nil, n.table.preamble[len(n.table.preamble)-1], n.separator)
-		if cells = trimEmpty(cells); len(cells) == len(first.cells) && (n.idColumn(cells) >= 0 || headerWord(cells[0]) == "index") {
+	if len(n.table.Preamble) > 0 {
+		cells := n.LastComment()
+		if cells = delimited.TrimEmpty(cells); len(cells) == len(first.Cells) && (n.idColumn(cells) >= 0 || headerWord(cells[0]) == "index") {
 			return cells
 		}
 	}
@@ -119,8 +125,8 @@ func (n *nodeTable) header() []string {
 func (n *nodeTable) nameColumns(header []string) error {
 	width := len(header)
 	if header == nil {
-		for _, r := range n.sample {
-			width = max(width, len(r.cells))
+		for _, r := range n.Sample {
+			width = max(width, len(r.Cells))
 		}
 	}
 	n.names = make([]string, width)
@@ -154,10 +160,10 @@ func (n *nodeTable) nameColumns(header []string) error {
 				n.leave(fmt.Sprintf("column %d of %s", column+1, n.Nodes))
 			}
 		case slices.Index(n.names, name) < column:
-			return fmt.Errorf("two columns are called %s; rename one with node_columns", quote(name))
+			return fmt.Errorf("two columns are called %s; rename one with node_columns", phrase.Quote(name))
 		case n.attrs.find(name) != nil:
 			n.attrs.remove(name)
-			n.note("%s replaces the attribute %s", n.Nodes, quote(name))
+			n.note("%s replaces the attribute %s", n.Nodes, phrase.Quote(name))
 		}
 	}
 	return nil
@@ -168,7 +174,7 @@ func (n *nodeTable) nameColumns(header []string) error {
 func (n *nodeTable) bestMatch(likely int) int {
 	matches := func(column int) int {
 		found := 0
-		for cell := range distinct(columnOf(n.sample, column)) {
+		for cell := range lists.Set(delimited.Column(n.Sample, column)) {
 			if n.isNode(cell) {
 				found++
 			}
@@ -177,7 +183,7 @@ func (n *nodeTable) bestMatch(likely int) int {
 	}
 	best := likely
 	for column := range min(len(n.names), maxAttrs) {
-		if m := matches(column); m > matches(best) && m > 2*matches(likely) && 2*m > len(n.sample) {
+		if m := matches(column); m > matches(best) && m > 2*matches(likely) && 2*m > len(n.Sample) {
 			best = column
 		}
 	}
@@ -188,11 +194,11 @@ func (n *nodeTable) bestMatch(likely int) int {
 }
 
 func (n *nodeTable) row(r row) error {
-	if len(r.cells) > len(n.names) || n.separator == whiteSpace && len(r.cells) < len(n.names) {
+	if len(r.Cells) > len(n.names) || n.table.Separator == delimited.WhiteSpace && len(r.Cells) < len(n.names) {
 		return fmt.Errorf("%s has %s, and other rows have %d; a node has one value in each column (NA for none), "+
-			"and text with the separator in it needs quotation marks", quoteRow(r), count(len(r.cells), "value"), len(n.names))
+			"and text with the separator in it needs quotation marks", quoteRow(r), phrase.Count(len(r.Cells), "value"), len(n.names))
 	}
-	name, err := n.nameIn(r.cell(n.id))
+	name, err := n.nameIn(r.Cell(n.id))
 	if err != nil {
 		return err
 	}
@@ -212,7 +218,7 @@ func (n *nodeTable) row(r row) error {
 	}
 	for column, attr := range n.names {
 		if attr != "" {
-			if err := n.attrs.set(node, name, attr, r.cell(column), r.line); err != nil {
+			if err := n.attrs.set(node, name, attr, r.Cell(column), r.Line); err != nil {
 				return err
 			}
 		}
@@ -225,12 +231,12 @@ func (n *nodeTable) report() {
 		n.note("skipped %s of %s as a title", lineRange(n.titles), n.Nodes)
 	}
 	if n.unmatched > 0 {
-		n.note("left out %s of %s with no matching node, such as %s (add_nodes = true keeps them)", count(n.unmatched, "row"), n.Nodes, quote(n.example))
+		n.note("left out %s of %s with no matching node, such as %s (add_nodes = true keeps them)", phrase.Count(n.unmatched, "row"), n.Nodes, phrase.Quote(n.example))
 	}
 	if n.news > 0 {
-		n.note("added %s from %s", count(n.news, "isolated node"), n.Nodes)
+		n.note("added %s from %s", phrase.Count(n.news, "isolated node"), n.Nodes)
 	}
 	if without := len(n.hasRow) - n.matched - n.news; without > 0 {
-		n.note("%s has no row for %s", n.Nodes, count(without, "node"))
+		n.note("%s has no row for %s", n.Nodes, phrase.Count(without, "node"))
 	}
 }

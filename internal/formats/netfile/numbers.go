@@ -3,23 +3,14 @@ package netfile
 import (
 	"fmt"
 	"math"
-	"strconv"
 	"strings"
 
+	"epish/internal/base/phrase"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
-
-func isInteger(cell string) bool {
-	cell = strings.TrimPrefix(cell, "-")
-	for i := range len(cell) {
-		if !isDigit(cell[i]) {
-			return false
-		}
-	}
-	return cell != ""
-}
 
 // looksNumeric accepts numbers, dates and times in any of their spellings.
 func looksNumeric(cell string) bool {
@@ -29,7 +20,7 @@ func looksNumeric(cell string) bool {
 
 // isCode accepts a number x that is better kept as text: 007, or one too long to be exact.
 func isCode(cell string, x float64) bool {
-	return len(cell) > 1 && cell[0] == '0' && isDigit(cell[1]) || math.Abs(x) >= 1<<53 && isInteger(cell)
+	return len(cell) > 1 && cell[0] == '0' && isDigit(cell[1]) || math.Abs(x) >= 1<<53 && numeral.IsInteger(cell)
 }
 
 func isZero(cell string) bool {
@@ -44,7 +35,7 @@ func isZero(cell string) bool {
 func doubtNumbers(columns ...*numeral.Column) error {
 	for _, column := range columns {
 		if line, err := column.Doubt(); err != nil {
-			return at(line, err)
+			return textfile.At(line, err)
 		}
 	}
 	return nil
@@ -54,16 +45,7 @@ func doubtNumbers(columns ...*numeral.Column) error {
 func wholeNumber(what, cell string) (int, error) {
 	x, ok := numeral.Plain(cell)
 	if !ok || x < 0 || x != math.Trunc(x) {
-		return 0, fmt.Errorf("%s is %s; it must be a whole number, 0 or more", what, quote(cell))
+		return 0, fmt.Errorf("%s is %s; it must be a whole number, 0 or more", what, phrase.Quote(cell))
 	}
 	return int(min(x, 1<<62)), nil
-}
-
-// quote shows a cell in a message.
-func quote(cell string) string {
-	const longest = 60
-	if len(cell) > longest {
-		return strconv.Quote(strings.ToValidUTF8(cell[:longest], "")) + "..."
-	}
-	return strconv.Quote(cell)
 }

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"epish/internal/base/lists"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/numeral"
 )
 
 // This file weighs the first two columns against other pairs. A table of contacts
@@ -32,7 +34,7 @@ type sampleColumn struct {
 }
 
 func newSampleColumn(rows []row, column int) sampleColumn {
-	c := sampleColumn{cells: withoutPoints(columnOf(rows, column)), counts: map[string]int{}}
+	c := sampleColumn{cells: withoutPoints(delimited.Column(rows, column)), counts: map[string]int{}}
 	for _, cell := range c.cells {
 		c.counts[cell]++
 		if n, err := strconv.Atoi(cell); err == nil {
@@ -40,7 +42,7 @@ func newSampleColumn(rows []row, column int) sampleColumn {
 		}
 	}
 	if len(c.values) < len(c.cells) {
-		c.values, c.measures = nil, all(c.cells, looksNumeric) && !all(c.cells, isInteger) && !slices.ContainsFunc(c.cells, integerAsFloat().MatchString)
+		c.values, c.measures = nil, lists.All(c.cells, looksNumeric) && !lists.All(c.cells, numeral.IsInteger) && !slices.ContainsFunc(c.cells, integerAsFloat().MatchString)
 	}
 	return c
 }
@@ -162,7 +164,7 @@ func (s *spreadSample) add(r row) {
 		}
 		s.rows, s.step = s.rows[:most/2], s.step+1
 	}
-	s.rows = append(s.rows, row{cells: slices.Clone(r.cells)})
+	s.rows = append(s.rows, row{Cells: slices.Clone(r.Cells)})
 }
 
 // likelierEnds looks for two columns that make better ends than the first two,
@@ -220,7 +222,7 @@ func outdoes(other, usual columnPair, displaced sampleColumn) bool {
 	return flaws > 0 && signs > 0 && flaws+signs > countTrue(moreAlike)+1
 }
 
-func countTrue(tests ...bool) int { return countIf(tests, func(test bool) bool { return test }) }
+func countTrue(tests ...bool) int { return lists.Count(tests, func(test bool) bool { return test }) }
 
 // columnsFor writes the option that makes two columns the ends.
 func columnsFor(from, to int) string {

@@ -8,7 +8,10 @@ import (
 	"strconv"
 	"strings"
 
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // pajek reads Batagelj and Mrvar's .net files, and .paj files with one network.
@@ -30,16 +33,16 @@ type pajek struct {
 	permutation bool
 }
 
-func (c *collector) readPajek(l *lines) error {
+func (c *collector) readPajek(l *delimited.Lines) error {
 	c.kind, c.declared = "a Pajek file", undirected
 	if err := cmp.Or(c.refuseTableOptions(), c.beginValued(true)); err != nil {
 		return err
 	}
 	p := pajek{collector: c, vertices: -1, relations: map[string]string{}}
 	var cells []string
-	for line, ok := l.nextContent(); ok; line, ok = l.nextContent() {
+	for line, ok := l.NextContent(); ok; line, ok = l.NextContent() {
 		var err error
-		if p.line = l.number; line[0] == '*' {
+		if p.line = l.Number; line[0] == '*' {
 			err = p.start(line)
 		} else if p.section != nil {
 			if cells, err = splitPajek(cells[:0], line); err == nil && len(cells) > 0 {
@@ -49,17 +52,17 @@ func (c *collector) readPajek(l *lines) error {
 			c.note("skipped the text above *Vertices")
 		}
 		if err != nil {
-			return at(l.number, err)
+			return textfile.At(l.Number, err)
 		}
 	}
-	if err := cmp.Or(l.err(), p.checkComplete()); err != nil {
+	if err := cmp.Or(l.Err(), p.checkComplete()); err != nil {
 		return err
 	}
 	return c.nameNodes("label")
 }
 
 func splitPajek(cells []string, line string) ([]string, error) {
-	cells, err := split(cells, line, whiteSpace)
+	cells, err := delimited.Split(cells, line, delimited.WhiteSpace)
 	if strings.Contains(line, "&#") {
 		for i, cell := range cells {
 			cells[i] = pajekEntities().ReplaceAllStringFunc(cell, decodeEntity)
@@ -76,7 +79,7 @@ var (
 
 func (p *pajek) checkComplete() error {
 	if p.values > 0 {
-		return fmt.Errorf("the last matrix, partition or vector lacks %s; it may have been cut short", count(p.values, "value"))
+		return fmt.Errorf("the last matrix, partition or vector lacks %s; it may have been cut short", phrase.Count(p.values, "value"))
 	}
 	return nil
 }
@@ -90,7 +93,7 @@ func (p *pajek) start(line string) error {
 	keyword := strings.ToLower(strings.TrimRight(strings.Fields(line)[0], ":"))
 	if slices.Contains(pajekAsides, keyword) || p.vertices < 0 && keyword != "*vertices" && !slices.Contains(pajekLinks, keyword) {
 		if p.section, p.permutation = nil, keyword == "*permutation"; keyword != "*network" {
-			p.leave(quote(strings.Fields(line)[0]))
+			p.leave(phrase.Quote(strings.Fields(line)[0]))
 		}
 		return nil
 	}
@@ -129,13 +132,13 @@ func (p *pajek) start(line string) error {
 	case "*partition", "*vector":
 		p.column = cmp.Or(strings.Join(rest, " "), keyword[1:])
 	default:
-		return fmt.Errorf("%s cannot be read; the file must hold one network, with any partitions and vectors", quote(cells[0]))
+		return fmt.Errorf("%s cannot be read; the file must hold one network, with any partitions and vectors", phrase.Quote(cells[0]))
 	}
 	return nil
 }
 
 func (p *pajek) startVertices(sizes []string) (err error) {
-	n, err := wholeNumber("the number of vertices", row{cells: sizes}.cell(0))
+	n, err := wholeNumber("the number of vertices", row{Cells: sizes}.Cell(0))
 	switch {
 	case err != nil:
 		return err
@@ -183,7 +186,7 @@ func (p *pajek) startMatrix() {
 		x, ok := p.weights.Parse(cell, p.line)
 		switch {
 		case !ok:
-			return fmt.Errorf("an entry is %s; it must be a number", quote(cell))
+			return fmt.Errorf("an entry is %s; it must be a number", phrase.Quote(cell))
 		case x == 0:
 			return nil
 		}
@@ -203,7 +206,7 @@ func (p *pajek) trimRows(rows, columns int) {
 			return read(cells)
 		}
 		if len(cells) < columns {
-			return fmt.Errorf("this row has %s, but the second mode has %d vertices", count(len(cells), "value"), columns)
+			return fmt.Errorf("this row has %s, but the second mode has %d vertices", phrase.Count(len(cells), "value"), columns)
 		}
 		p.leave(fmt.Sprintf("the matrix's columns after the %d of the second mode", columns))
 		if width == p.vertices && p.values == rows*columns {
@@ -239,7 +242,7 @@ func (p *pajek) vertex(cells []string) error {
 	}
 	for ; len(rest) > 1 && !strings.HasPrefix(rest[0], "["); rest = rest[2:] {
 		if slices.Contains(taken, rest[0]) {
-			p.leave("the vertices' second " + quote(rest[0]))
+			p.leave("the vertices' second " + phrase.Quote(rest[0]))
 		} else if !slices.Contains(pajekDrawing, rest[0]) {
 			err = cmp.Or(err, p.attrs.set(node, id, rest[0], rest[1], p.line))
 		}

@@ -5,6 +5,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"epish/internal/base/phrase"
+	"epish/internal/formats/textfile"
 )
 
 // preamble is what SNAP, KONECT and Network Repository say in a file's first comments.
@@ -15,8 +18,8 @@ type preamble struct {
 }
 
 var (
-	snapSizes   = lazyPattern(`(?i)^nodes:\s*(\d+)[\s,;]+edges:\s*(\d+)`)
-	konectSizes = lazyPattern(`^(\d+) (\d+) (\d+)$`)
+	snapSizes   = textfile.LazyPattern(`(?i)^nodes:\s*(\d+)[\s,;]+edges:\s*(\d+)`)
+	konectSizes = textfile.LazyPattern(`^(\d+) (\d+) (\d+)$`)
 )
 
 func (c *collector) readPreamble(comments []string) (preamble, error) {
@@ -61,7 +64,7 @@ func (c *collector) readPreamble(comments []string) (preamble, error) {
 // the file differs from its header.
 func (c *collector) complete(p preamble) error {
 	if p.edges > 0 && p.edges != c.records && 2*p.edges != c.records {
-		c.note("the header counts %s, but the file has %d (is it complete?)", count(p.edges, "edge"), c.records)
+		c.note("the header counts %s, but the file has %d (is it complete?)", phrase.Count(p.edges, "edge"), c.records)
 	}
 	switch nodes := c.builder.Nodes(); {
 	case p.bipartite:
@@ -76,7 +79,7 @@ func (c *collector) complete(p preamble) error {
 			}
 		}
 	default:
-		c.note("the header counts %s, but the edges name %d (nodes = with add_nodes = true adds isolated ones)", count(p.nodes, "node"), nodes)
+		c.note("the header counts %s, but the edges name %d (nodes = with add_nodes = true adds isolated ones)", phrase.Count(p.nodes, "node"), nodes)
 	}
 	return nil
 }

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"epish/internal/base/lists"
+	"epish/internal/formats/textfile"
 	"epish/internal/testkit/testenv"
 )
 
@@ -72,15 +74,15 @@ func countPublicFile(t *testing.T, name string) map[string]int {
 	for node := range g.Nodes() {
 		counts["max_degree"] = max(counts["max_degree"], g.Degree(node))
 	}
-	if loops := lazyPattern(`(\d+) self loop`)().FindStringSubmatch(summary); loops != nil {
+	if loops := textfile.LazyPattern(`(\d+) self loop`)().FindStringSubmatch(summary); loops != nil {
 		counts["self_loops"], _ = strconv.Atoi(loops[1])
 	}
 	if r, timed := g.Recording(); timed {
 		counts["contacts"], counts["first_time"], counts["last_time"] = r.Records, int(r.Start+options.Window), int(r.End)
 	}
 	if isTable {
-		if values := attrValues(g, table.attr); slices.Contains(values, "") || len(distinct(values)) != table.values {
-			t.Errorf("%s has %d values, want %d and one for every node: %s", table.attr, len(distinct(values)), table.values, summary)
+		if values := attrValues(g, table.attr); slices.Contains(values, "") || len(lists.Set(values)) != table.values {
+			t.Errorf("%s has %d values, want %d and one for every node: %s", table.attr, len(lists.Set(values)), table.values, summary)
 		}
 	}
 	return counts

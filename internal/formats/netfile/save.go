@@ -15,6 +15,9 @@ import (
 	"unicode"
 
 	"epish/engine/graph"
+	"epish/internal/base/phrase"
+	"epish/internal/formats/delimited"
+	"epish/internal/formats/numeral"
 	"epish/internal/formats/safetext"
 )
 
@@ -95,7 +98,7 @@ func (o *output) notes(path string) (notes []string) {
 	}
 	if o.guarded != "" {
 		notes = append(notes, fmt.Sprintf("%s has an apostrophe before names that a spreadsheet would run, such as %s; "+
-			"epi.graph.load takes it off, and raw = true writes none", path, quote(o.guarded)))
+			"epi.graph.load takes it off, and raw = true writes none", path, phrase.Quote(o.guarded)))
 	}
 	return notes
 }
@@ -171,7 +174,7 @@ func (o *output) isolated() []string {
 
 func (o *output) loseAttrs() {
 	if attrs := o.g.Attrs(); attrs != nil {
-		o.lost = append(o.lost, "the attributes ("+some(attrs)+")")
+		o.lost = append(o.lost, "the attributes ("+phrase.Some(attrs)+")")
 	}
 }
 
@@ -185,7 +188,7 @@ func writeEdgeList(o *output) error {
 	for _, name := range o.texts() {
 		if strings.ContainsFunc(name, breaks) || strings.ContainsAny(name[:1], `%"'({`) || !o.tabs && strings.ContainsAny(name, ",;|") ||
 			o.guard(name) != name && strings.Contains(name, "'") {
-			return fmt.Errorf("a plain list of edges cannot hold the name %s; save as .graphml or .csv", quote(name))
+			return fmt.Errorf("a plain list of edges cannot hold the name %s; save as .graphml or .csv", phrase.Quote(name))
 		}
 	}
 	if err := o.checkCells(); err != nil {
@@ -214,7 +217,7 @@ func writeEdgeList(o *output) error {
 func (o *output) texts() []string {
 	texts := o.g.Layers()
 	for node := range o.g.Nodes() {
-		if name := o.g.Name(node); !isInteger(name) {
+		if name := o.g.Name(node); !numeral.IsInteger(name) {
 			texts = append(texts, name)
 		}
 	}
@@ -224,8 +227,8 @@ func (o *output) texts() []string {
 // checkCells refuses a name that a table would give back as another.
 func (o *output) checkCells() error {
 	for _, name := range o.texts() {
-		if back, _ := nodeName(trim(name)); back != name {
-			return fmt.Errorf("a table cannot hold the name %s as it stands; save as .graphml", quote(name))
+		if back, _ := nodeName(delimited.Trim(name)); back != name {
+			return fmt.Errorf("a table cannot hold the name %s as it stands; save as .graphml", phrase.Quote(name))
 		}
 	}
 	return nil
@@ -238,7 +241,7 @@ func writeCSV(o *output) error {
 	}
 	o.loseAttrs()
 	if isolated := len(o.isolated()); isolated > 0 {
-		o.lost = append(o.lost, count(isolated, "isolated node"))
+		o.lost = append(o.lost, phrase.Count(isolated, "isolated node"))
 	}
 	kind := "Undirected"
 	if o.g.Directed() {

@@ -6,6 +6,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"epish/internal/base/phrase"
+	"epish/internal/formats/numeral"
 )
 
 func writeGraphML(o *output) error {
@@ -21,7 +24,7 @@ func writeGraphML(o *output) error {
 	}
 	for _, text := range texts {
 		if !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool { return r < ' ' && r != '\t' && r != '\n' }) {
-			return fmt.Errorf("XML cannot hold the text %s; save as .csv", quote(text))
+			return fmt.Errorf("XML cannot hold the text %s; save as .csv", phrase.Quote(text))
 		}
 	}
 	for i, attr := range attrs {
@@ -88,7 +91,7 @@ func (o *output) nodes(attrs []string) {
 }
 
 func escaped(text string) string {
-	if isInteger(text) {
+	if numeral.IsInteger(text) {
 		return text
 	}
 	var out strings.Builder

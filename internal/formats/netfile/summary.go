@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"epish/engine/graph"
+	"epish/internal/base/phrase"
 	"epish/internal/formats/safetext"
+	"epish/internal/formats/source"
 )
 
 func (c *collector) note(format string, args ...any) {
@@ -23,12 +25,9 @@ func (c *collector) leave(what string) {
 	}
 }
 
-func (c *collector) noteSource(from *source) {
-	for _, note := range slices.Concat(from.doubts, from.notes) {
+func (c *collector) noteSource(from *source.Source) {
+	for _, note := range from.Remarks() {
 		c.note("%s", note)
-	}
-	if from.text.Guessed() {
-		c.note("read as Windows-1252 (encoding = names another)")
 	}
 }
 
@@ -36,7 +35,7 @@ func (c *collector) noteSkipped(t *table) {
 	if len(t.titles) > 0 {
 		c.note("skipped %s as a title", lineRange(t.titles))
 	}
-	if line := t.hidden[usualWidth(t.sample)]; line > 0 {
+	if line := t.hidden[usualWidth(t.Sample)]; line > 0 {
 		c.note("skipped lines that start with # or %% as comments, such as line %d (quote a name that starts so)", line)
 	}
 }
@@ -58,10 +57,10 @@ func (c *collector) summary(g *graph.Graph) string {
 		parts = append(parts, "some edges are given both ways (directed = true keeps directions)")
 	}
 	if c.skipped > 0 {
-		parts = append(parts, "skipped "+count(c.skipped, "row")+" with a missing value")
+		parts = append(parts, "skipped "+phrase.Count(c.skipped, "row")+" with a missing value")
 	}
 	if len(c.unused) > 0 {
-		unused := "left unused: " + some(c.unused)
+		unused := "left unused: " + phrase.Some(c.unused)
 		if slices.ContainsFunc(c.unused, namesTimes) {
 			unused += " (times apply only with columns =)"
 		} else if !c.has[weightRole] {
@@ -70,7 +69,7 @@ func (c *collector) summary(g *graph.Graph) string {
 		parts = append(parts, unused)
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.unusedZeros)) {
-		parts = append(parts, fmt.Sprintf("%s is 0 for %s, kept all the same (with weight =, a 0 is no edge)", name, count(c.unusedZeros[name], "edge")))
+		parts = append(parts, fmt.Sprintf("%s is 0 for %s, kept all the same (with weight =, a 0 is no edge)", name, phrase.Count(c.unusedZeros[name], "edge")))
 	}
 	return strings.Join(append(parts, c.notes...), "; ")
 }
@@ -88,18 +87,18 @@ func Describe(g *graph.Graph) string {
 	if g.Weighted() {
 		kind += "weighted "
 	}
-	text := count(g.Nodes(), "node") + ", " + count(g.Edges(), kind+"edge")
+	text := phrase.Count(g.Nodes(), "node") + ", " + phrase.Count(g.Edges(), kind+"edge")
 	if r, timed := g.Recording(); timed {
-		text += fmt.Sprintf(", %s from time %.10g to %.10g", count(r.Records, "contact"), r.Start, r.End)
+		text += fmt.Sprintf(", %s from time %.10g to %.10g", phrase.Count(r.Records, "contact"), r.Start, r.End)
 		if r.Period > 0 {
 			text += fmt.Sprintf(", repeated every %.10g", r.Period)
 		}
 	}
 	if layers := g.Layers(); len(layers) > 0 {
-		text += ", layers (" + some(layers) + ")"
+		text += ", layers (" + phrase.Some(layers) + ")"
 	}
 	if attrs := g.Attrs(); len(attrs) > 0 {
-		text += ", attributes (" + some(attrs) + ")"
+		text += ", attributes (" + phrase.Some(attrs) + ")"
 	}
 	return safetext.Line(strings.ReplaceAll(text, "\n", " "))
 }
@@ -115,22 +114,22 @@ func Dropped(report graph.Report, weighted bool, merge graph.Merge) string {
 		}
 	}
 	if report.Loops > 0 {
-		dropped = append(dropped, count(report.Loops, "self loop"))
+		dropped = append(dropped, phrase.Count(report.Loops, "self loop"))
 	}
 	if repeats > 0 {
-		dropped = append(dropped, count(repeats, "repeated edge"))
+		dropped = append(dropped, phrase.Count(repeats, "repeated edge"))
 	}
 	if report.Instants > 0 {
-		dropped = append(dropped, count(report.Instants, "contact")+" of no length")
+		dropped = append(dropped, phrase.Count(report.Instants, "contact")+" of no length")
 	}
 	if report.Zeros > 0 {
-		dropped = append(dropped, count(report.Zeros, "edge")+" of weight 0")
+		dropped = append(dropped, phrase.Count(report.Zeros, "edge")+" of weight 0")
 	}
 	if dropped != nil {
 		parts = append(parts, "dropped "+strings.Join(dropped, " and "))
 	}
 	if merged > 0 {
-		parts = append(parts, "merged "+count(merged, "repeated edge")+map[graph.Merge]string{
+		parts = append(parts, "merged "+phrase.Count(merged, "repeated edge")+map[graph.Merge]string{
 			graph.SumUnlessMirrored: `, adding up the weights (repeats = "max" keeps the largest)`,
 			graph.Sum:               ", adding up the weights",
 			graph.Max:               ", keeping the largest weight",
@@ -138,20 +137,4 @@ func Dropped(report graph.Report, weighted bool, merge graph.Merge) string {
 		}[merge])
 	}
 	return strings.Join(parts, "; ")
-}
-
-func count(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprintf("%d %s", n, noun)
-}
-
-// some lists the first few items.
-func some(items []string) string {
-	const most = 8
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
-	}
-	return strings.Join(items, ", ")
 }

@@ -9,8 +9,10 @@ import (
 	"time"
 
 	"epish/engine/graph"
+	"epish/internal/base/phrase"
 	"epish/internal/base/ticks"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // timeKind is a way of giving times. One file keeps to one.
@@ -38,7 +40,7 @@ type timeLayout struct {
 	kind    timeKind
 }
 
-var slashedDate = lazyPattern(`^(\d\d?)[-/](\d\d?)[-/]\d\d`)
+var slashedDate = textfile.LazyPattern(`^(\d\d?)[-/](\d\d?)[-/]\d\d`)
 
 // learnOrder settles whether days or months come first, if some cell shows it.
 func (t *times) learnOrder(cells []string) {
@@ -88,7 +90,7 @@ func (t *times) parse(cell string, line int) (float64, error) {
 		return 0, err
 	}
 	if t.kind != "" && kind != t.kind {
-		return 0, fmt.Errorf("the time %s is %s, but an earlier one is %s; write them all one way", quote(cell), kind, t.kind)
+		return 0, fmt.Errorf("the time %s is %s, but an earlier one is %s; write them all one way", phrase.Quote(cell), kind, t.kind)
 	}
 	t.kind = kind
 	return seconds, nil
@@ -110,9 +112,9 @@ func (t *times) parseAny(cell string, line int) (float64, timeKind, error) {
 		}
 	}
 	if t.order == "" && slashedDate().MatchString(cell) {
-		return 0, "", fmt.Errorf(`in %s either the day or the month may come first; say which with dates = "dmy" or dates = "mdy"`, quote(cell))
+		return 0, "", fmt.Errorf(`in %s either the day or the month may come first; say which with dates = "dmy" or dates = "mdy"`, phrase.Quote(cell))
 	}
-	return 0, "", fmt.Errorf("the time is %s; it must be a number, or a date such as 2024-03-31 14:05:00", quote(cell))
+	return 0, "", fmt.Errorf("the time is %s; it must be a number, or a date such as 2024-03-31 14:05:00", phrase.Quote(cell))
 }
 
 func (l timeLayout) parse(cell string) (float64, bool) {
@@ -169,7 +171,7 @@ func (c *collector) span(r *record) (start, end float64, err error) {
 	case c.has[durationRole]:
 		duration, ok := c.durations.Parse(r.cells[durationRole], r.line)
 		if !ok || duration < 0 {
-			err = fmt.Errorf("the duration is %[1]s; it must be a number, 0 or more, or else missing = %[1]s skips such rows", quote(r.cells[durationRole]))
+			err = fmt.Errorf("the duration is %[1]s; it must be a number, 0 or more, or else missing = %[1]s skips such rows", phrase.Quote(r.cells[durationRole]))
 		}
 		return start, ticks.Sum(start, duration), err
 	}
@@ -228,7 +230,7 @@ func (c *collector) origin(recording graph.Recording) (float64, error) {
 	origin, kind, err := c.times.parseAny(c.Origin, 0)
 	// A date can be the origin of numbers too, which are then Unix seconds.
 	if err != nil || kind != c.times.kind && (c.times.kind != numberTime || kind == clockTime) {
-		return 0, fmt.Errorf(`origin is %s; it must be "first" or, like the times in the file, %s`, quote(c.Origin), c.times.kind)
+		return 0, fmt.Errorf(`origin is %s; it must be "first" or, like the times in the file, %s`, phrase.Quote(c.Origin), c.times.kind)
 	}
 	return origin, nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
 
@@ -42,7 +43,7 @@ func (g *xmlGraph) read(text io.Reader, name string, visit func(xml.StartElement
 		return g.Each(visit)
 	})
 	if err != nil {
-		return at(g.Line(), err)
+		return textfile.At(g.Line(), err)
 	}
 	return g.checkAllDeclared()
 }
@@ -57,7 +58,7 @@ func (g *xmlGraph) pass(e xml.StartElement) error {
 }
 
 func attr(e xml.StartElement, name string) string {
-	return plainText(strings.TrimSpace(textfile.Attr(e, name)))
+	return delimited.PlainText(strings.TrimSpace(textfile.Attr(e, name)))
 }
 
 // labelKey stands for a label that is no declared attribute, such as one in yEd's drawings.

@@ -16,6 +16,17 @@ func Plain(cell string) (float64, bool) {
 	return x, err == nil && math.Abs(x) <= math.MaxFloat64 && !strings.ContainsAny(cell, "xX_")
 }
 
+// IsInteger accepts digits, after any minus sign.
+func IsInteger(cell string) bool {
+	cell = strings.TrimPrefix(cell, "-")
+	for i := range len(cell) {
+		if cell[i] < '0' || cell[i] > '9' {
+			return false
+		}
+	}
+	return cell != ""
+}
+
 // groupedDigits matches 1,234,567.8 and its like, capturing the last mark that
 // groups the digits and the decimal mark.
 var groupedDigits = sync.OnceValue(func() *regexp.Regexp {

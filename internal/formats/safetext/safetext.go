@@ -66,3 +66,11 @@ func spellOut(text, kept string) string {
 func isControl(r rune) bool {
 	return unicode.IsControl(r) || ('\u202a' <= r && r <= '\u202e') || ('\u2066' <= r && r <= '\u2069')
 }
+
+// Error is Lines for an error that quotes a file.
+func Error(err error) error { return shownError{err} }
+
+type shownError struct{ error }
+
+func (e shownError) Error() string { return Lines(e.error.Error()) }
+func (e shownError) Unwrap() error { return e.error }

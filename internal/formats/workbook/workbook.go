@@ -82,7 +82,7 @@ func Open(ctx context.Context, archive *textfile.Archive) (*Book, error) {
 		}
 	}
 	if len(b.Sheets) == 0 {
-		return nil, errors.New("this Office file has no sheet of cells; save the network as .xlsx or CSV")
+		return nil, errors.New("this Office file has no sheet of cells; save the table as .xlsx or CSV")
 	}
 	b.showValues()
 	return b, nil

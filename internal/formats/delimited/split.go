@@ -1,35 +1,34 @@
-package netfile
+package delimited
 
 import (
 	"errors"
-	"regexp"
 	"strings"
-	"sync"
 
 	"epish/internal/formats/safetext"
+	"epish/internal/formats/textfile"
 )
 
-// whiteSpace is the separator that stands for any run of spaces and tabs.
-const whiteSpace = ' '
+// WhiteSpace is the separator that stands for any run of spaces and tabs.
+const WhiteSpace = ' '
 
 var errOpenQuote = errors.New(`a quotation mark is never closed; close it, or write "" for one inside a quoted name`)
 
-// split appends a line's cells, trimmed and unquoted. Unlike encoding/csv it
+// Split appends a line's cells, trimmed and unquoted. Unlike encoding/csv it
 // knows runs of white space, single quotes and R's backslashes.
-func split(cells []string, line string, separator byte) ([]string, error) {
-	if separator == whiteSpace {
+func Split(cells []string, line string, separator byte) ([]string, error) {
+	if separator == WhiteSpace {
 		line = strings.TrimRight(line, " \t,;")
 	}
 	for {
 		line = skipBlanks(line, separator)
-		if separator == whiteSpace && (line == "" || line[0] == '#' && (len(line) == 1 || len(cells) >= 2)) {
+		if separator == WhiteSpace && (line == "" || line[0] == '#' && (len(line) == 1 || len(cells) >= 2)) {
 			return cells, nil
 		}
 		cell, rest, err := cutCell(line, separator)
 		if err != nil {
 			return cells, err
 		}
-		cells = append(cells, trim(cell))
+		cells = append(cells, Trim(cell))
 		if rest == "" {
 			return cells, nil
 		}
@@ -46,7 +45,8 @@ func skipBlanks(text string, separator byte) string {
 	return text
 }
 
-func trim(cell string) string {
+// Trim takes the spaces, even those of no width, from the ends of a cell.
+func Trim(cell string) string {
 	if cell == "" || cell[0]-'!' <= '~'-'!' && cell[len(cell)-1]-'!' <= '~'-'!' {
 		return cell
 	}
@@ -65,35 +65,37 @@ func cutCell(line string, separator byte) (cell, rest string, err error) {
 		if found && !guardsFormula && endsCell(after, separator) {
 			return inside, fromSeparator(after, separator), nil
 		}
-	case line[0] == '(' && separator == whiteSpace: // NetworkX names the nodes of a grid (0, 1)
+	case line[0] == '(' && separator == WhiteSpace: // NetworkX names the nodes of a grid (0, 1)
 		if end := strings.IndexByte(line, ')') + 1; end > 0 && endsCell(line[end:], separator) {
 			return line[:end], line[end:], nil
 		}
 	}
 	end := 0
-	for end < len(line) && line[end] != separator && (separator != whiteSpace || line[end] != '\t') {
+	if line != "" && (line[0] == '[' || line[0] == '(') {
+		end = len(interval().FindString(line))
+	}
+	for end < len(line) && line[end] != separator && (separator != WhiteSpace || line[end] != '\t') {
 		end++
 	}
-	if separator == whiteSpace && end+3 < len(line) && (line[end+2] == ':' || line[end+3] == ':') {
+	if separator == WhiteSpace && end+3 < len(line) && (line[end+2] == ':' || line[end+3] == ':') {
 		end = max(end, len(dateAndClock().FindString(line)))
 	}
 	return line[:end], line[end:], nil
 }
 
-var dateAndClock = lazyPattern(`^\d+[-/.]\d+[-/.]\d+ \d+:\S+(?: [AaPp][Mm]\b)?`)
+// interval matches a band such as [0,5), whose comma R may leave unquoted, and the
+// [,1] and [1,] with which it prints a matrix.
+var interval = textfile.LazyPattern(`^(?:\[[\d.]*,(?:[\d.]*|Inf)[)\]]|\([\d.]+,(?:[\d.]+|Inf)\])`)
 
-// lazyPattern keeps patterns from slowing the start of the program.
-func lazyPattern(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
+var dateAndClock = textfile.LazyPattern(`^\d+[-/.]\d+[-/.]\d+ \d+:\S+(?: [AaPp][Mm]\b)?`)
 
 func endsCell(after string, separator byte) bool {
 	after = fromSeparator(after, separator)
-	return after == "" || after[0] == separator || separator == whiteSpace && isBlank(after[0])
+	return after == "" || after[0] == separator || separator == WhiteSpace && isBlank(after[0])
 }
 
 func fromSeparator(after string, separator byte) string {
-	if separator == whiteSpace {
+	if separator == WhiteSpace {
 		return after
 	}
 	return skipBlanks(after, separator)
@@ -137,40 +139,4 @@ func cutDict(line string) (rest, dict string) {
 		return line, ""
 	}
 	return trimmed[:open-1], trimmed[open:]
-}
-
-// dictEntries returns the keys and values of a Python dictionary.
-func dictEntries(dict string) (entries []namedValue) {
-	var key string
-	var quote byte
-	depth, start := 0, 1
-	for i := range len(dict) {
-		switch c := dict[i]; {
-		case quote != 0:
-			if c == quote && dict[i-1] != '\\' {
-				quote = 0
-			}
-		case c == '\'' || c == '"':
-			quote = c
-		case depth == 1 && c == ':':
-			key, start = pythonValue(dict[start:i]), i+1
-		case depth == 1 && (c == ',' || c == '}') && key != "":
-			entries = append(entries, namedValue{name: key, text: pythonValue(dict[start:i])})
-			key, start = "", i+1
-		case c == '{' || c == '[' || c == '(':
-			depth++
-		case c == '}' || c == ']' || c == ')':
-			depth--
-		}
-	}
-	return entries
-}
-
-// pythonValue strips quotes, and wrappers such as np.float64(2.0).
-func pythonValue(text string) string {
-	text = strings.TrimSpace(text)
-	if _, inside, found := strings.Cut(text, "("); found && strings.HasPrefix(text, "np.") {
-		text = strings.TrimSuffix(inside, ")")
-	}
-	return strings.Trim(text, `'"`)
 }
