@@ -3,22 +3,9 @@ package delimited
 import (
 	"slices"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
+	"epish/internal/formats/numeral"
 )
-
-var oddSpaces = strings.NewReplacer("\u00a0", " ", "\u202f", " ", "\u200b", "")
-
-// PlainText gives one spelling to texts that look the same.
-func PlainText(text string) string {
-	for i := range len(text) {
-		if text[i] >= utf8.RuneSelf {
-			return norm.NFC.String(oddSpaces.Replace(text))
-		}
-	}
-	return text
-}
 
 // IsSheetError accepts text that starts with what a broken formula leaves.
 func IsSheetError(text string) bool {
@@ -34,3 +21,22 @@ func UsuallyMissing(cell string) bool {
 	}
 	return false
 }
+
+// IsNumber accepts a number with either decimal mark.
+func IsNumber(cell string) bool {
+	// Whole columns are judged many times, so the usual cells avoid the patterns.
+	if cell == "" || strings.ContainsFunc(cell, func(r rune) bool { return r > '9' && r <= 'z' && r != 'e' && r != 'E' }) {
+		return false
+	}
+	if _, ok := numeral.Plain(cell); ok {
+		return true
+	}
+	_, ok := new(numeral.Column).Parse(cell, 0)
+	return ok
+}
+
+// IsText accepts a cell that is neither a number nor the lack of one.
+func IsText(cell string) bool { return !UsuallyMissing(cell) && !IsNumber(cell) }
+
+// HasDigit reports whether a cell has one, as a band of ages does.
+func HasDigit(cell string) bool { return strings.ContainsAny(cell, "0123456789") }

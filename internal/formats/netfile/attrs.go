@@ -11,8 +11,8 @@ import (
 	"epish/engine/graph"
 	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // attributes holds the nodes' attributes as text until every value is known.
@@ -77,7 +77,7 @@ func (a *attributes) set(node int, nodeName, attr, value string, line int) error
 		return err
 	}
 	a.name(node, nodeName)
-	value = delimited.PlainText(value)
+	value = textfile.PlainText(value)
 	old, found := column.values[int32(node)]
 	if !found {
 		column.values[int32(node)] = cell{strings.Clone(value), line}

@@ -51,7 +51,7 @@ func dlWords(line string) (words []string, err error) {
 			}
 			word, line = line[:end], line[end:]
 		}
-		words = append(words, delimited.PlainText(strings.TrimSpace(word)))
+		words = append(words, textfile.PlainText(strings.TrimSpace(word)))
 	}
 }
 

@@ -10,8 +10,8 @@ import (
 
 	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
+	"epish/internal/formats/textfile"
 )
 
 // Value is a cell as a filter sees it: nil if it is missing, or else a Number, a
@@ -82,7 +82,7 @@ func (r *Row) value(column Column, cell string) Value {
 	if x, ok := f.parsers[column].Parse(cell, r.line); ok && !isCode(cell, x) {
 		return Number(x)
 	}
-	return Text(delimited.PlainText(cell))
+	return Text(textfile.PlainText(cell))
 }
 
 // filter applies the option where, and keeps count of what that does.
@@ -148,7 +148,7 @@ func (m *matcher) accepts(r *Row) (bool, error) {
 	accepted := false
 	for i, wanted := range m.Values {
 		text, isText := wanted.(Text)
-		if isText && delimited.PlainText(cell) == delimited.PlainText(string(text)) || !isText && r.value(m.Column, cell) == wanted {
+		if isText && textfile.PlainText(cell) == textfile.PlainText(string(text)) || !isText && r.value(m.Column, cell) == wanted {
 			m.met[i], accepted = true, true
 		}
 	}

@@ -12,7 +12,6 @@ import (
 
 	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
 
@@ -74,7 +73,7 @@ func (g *gml) next() (text string, quoted bool, err error) {
 		if text, err = g.until(func(c byte) bool { return c == '"' }); errors.Is(err, io.EOF) {
 			return "", false, textfile.ErrorAt(line, "a quotation mark is never closed; write &quot; for one inside a string")
 		}
-		return delimited.PlainText(gmlEntities().ReplaceAllStringFunc(text, decodeEntity)), true, err
+		return textfile.PlainText(gmlEntities().ReplaceAllStringFunc(text, decodeEntity)), true, err
 	}
 	_ = g.text.UnreadByte() // a byte has just been read
 	if text, err = g.until(func(c byte) bool { return c <= ' ' || c == '[' || c == ']' || c == '"' }); errors.Is(err, io.EOF) {

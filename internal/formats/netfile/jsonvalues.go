@@ -11,7 +11,6 @@ import (
 
 	"epish/internal/base/memory"
 	"epish/internal/base/phrase"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
 
@@ -122,7 +121,7 @@ func (j *jsonText) scalar() (jsonScalar, error) {
 	token, err := j.decoder.Token()
 	switch token := token.(type) {
 	case string:
-		return jsonScalar{text: delimited.PlainText(strings.TrimSpace(token))}, nil
+		return jsonScalar{text: textfile.PlainText(strings.TrimSpace(token))}, nil
 	case json.Number:
 		return jsonScalar{string(token), true}, nil
 	case bool:

@@ -144,7 +144,7 @@ func (c *collector) findChosen(l *layout) error {
 // no column has the name exactly.
 func (l *layout) named(name string) (int, error) {
 	for _, same := range []func(a, b string) bool{func(a, b string) bool { return a == b }, strings.EqualFold} {
-		isIt := func(cell string) bool { return same(delimited.PlainText(cell), delimited.PlainText(name)) }
+		isIt := func(cell string) bool { return same(textfile.PlainText(cell), textfile.PlainText(name)) }
 		for _, names := range [][]string{l.names, l.header} {
 			if lists.Count(names, isIt) > 1 {
 				return 0, fmt.Errorf("several columns could be %s; give the position of the one that is meant", phrase.Quote(name))

@@ -84,7 +84,7 @@ func mangled(label string) string {
 			return unicode.ToLower(r)
 		}
 		return '.'
-	}, strings.TrimPrefix(delimited.PlainText(label), "X"))
+	}, strings.TrimPrefix(textfile.PlainText(label), "X"))
 }
 
 // signs counts what a matrix would show and a list of edges would hardly.

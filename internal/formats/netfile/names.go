@@ -25,7 +25,7 @@ func nodeName(cell string) (string, error) {
 	case delimited.IsSheetError(cell):
 		return "", fmt.Errorf("%s is a spreadsheet's error, not a name; correct that cell", phrase.Quote(cell))
 	case !looksNumeric(cell) || !integerAsFloat().MatchString(cell):
-		return delimited.PlainText(cell), nil
+		return textfile.PlainText(cell), nil
 	}
 	x, _ := numeral.Plain(strings.Replace(cell, ",", ".", 1))
 	if x > 1e15 || x < -1e15 || x >= 1e11 && strings.Contains(cell, "E") {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
 
@@ -58,7 +57,7 @@ func (g *xmlGraph) pass(e xml.StartElement) error {
 }
 
 func attr(e xml.StartElement, name string) string {
-	return delimited.PlainText(strings.TrimSpace(textfile.Attr(e, name)))
+	return textfile.PlainText(strings.TrimSpace(textfile.Attr(e, name)))
 }
 
 // labelKey stands for a label that is no declared attribute, such as one in yEd's drawings.

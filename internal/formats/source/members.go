@@ -12,7 +12,6 @@ import (
 	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
 	"epish/internal/base/spell"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 	"epish/internal/formats/workbook"
 )
@@ -71,7 +70,7 @@ func (o Options) noteOthers(s *Source, container string, names []string, picked 
 
 // membersCalled takes a whole path before a name in any folder, and either before other capitals.
 func membersCalled(wanted string, names []string) []string {
-	wanted = delimited.PlainText(strings.ReplaceAll(wanted, `\`, "/"))
+	wanted = textfile.PlainText(strings.ReplaceAll(wanted, `\`, "/"))
 	for _, same := range []func(name string) bool{
 		func(name string) bool { return name == wanted },
 		func(name string) bool { return strings.HasSuffix(name, "/"+wanted) },
@@ -79,7 +78,7 @@ func membersCalled(wanted string, names []string) []string {
 			return strings.HasSuffix("/"+strings.ToLower(name), "/"+strings.ToLower(wanted))
 		},
 	} {
-		if found := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !same(delimited.PlainText(name)) }); len(found) > 0 {
+		if found := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !same(textfile.PlainText(name)) }); len(found) > 0 {
 			return found
 		}
 	}

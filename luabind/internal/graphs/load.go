@@ -3,24 +3,21 @@ package graphs
 import (
 	"cmp"
 	"errors"
-	"fmt"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/internal/formats/netfile"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/fileoption"
 )
 
 var (
-	columnType = api.Either(api.String, api.Natural).Called("a column's name or position")
-	sheetType  = columnType.Called("a sheet's name or position")
-	usualType  = api.Either(api.String, api.Natural, api.Boolean).Called("a column's name or position, or true")
-	rolesType  = api.Record(
-		optional("from", columnType, "The edge's first node."), optional("to", columnType, "Its second node."),
-		optional("time", columnType, "The time of a record, with window."), optional("start", columnType, "When a contact starts."),
-		optional("stop", columnType, "When it ends."), optional("end", columnType, "The same as stop."),
-		optional("duration", columnType, "How long it lasts."))
+	usualType = api.Either(api.String, api.Natural, api.Boolean).Called("a column's name or position, or true")
+	rolesType = api.Record(
+		optional("from", fileoption.ColumnType, "The edge's first node."), optional("to", fileoption.ColumnType, "Its second node."),
+		optional("time", fileoption.ColumnType, "The time of a record, with window."), optional("start", fileoption.ColumnType, "When a contact starts."),
+		optional("stop", fileoption.ColumnType, "When it ends."), optional("end", fileoption.ColumnType, "The same as stop."),
+		optional("duration", fileoption.ColumnType, "How long it lasts."))
 	secondsIn = map[string]float64{"second": 1, "minute": 60, "hour": 3600, "day": 86400, "week": 7 * 86400}
 )
 
@@ -77,7 +74,7 @@ func loadKeys() []api.Field {
 		optional("layer", usualType, "The column or attribute that names each edge's layer."),
 		whereKey,
 		optional("member", api.String, "The file to read in a zip archive that holds several networks."),
-		optional("sheet", sheetType, "The sheet to read in a workbook that has several."),
+		fileoption.Sheet,
 		optional("columns", columnsType(), `What each column holds, in order: "from", "to", "time", "start", "stop", "duration", "layer", `+
 			`"from.age" for an attribute of a node, or "_". Or the columns by role, as in { from = "caller", to = 3 }.`),
 		optional("window", api.Positive, "Makes a record at time t a contact from t - window to t, in the file's units."),
@@ -88,16 +85,13 @@ func loadKeys() []api.Field {
 		optional("dates", api.OneOf("dmy", "mdy"), "The order in dates such as 01/02/2024."),
 		optional("nodes", api.String, "A file with a row of attributes for each node."),
 		optional("node_member", api.String, "That file's name in a zip archive, which is nodes or else the network's own."),
-		optional("node_sheet", sheetType, "Its sheet in a workbook, which is nodes or else the network's own."),
+		optional("node_sheet", fileoption.SheetType, "Its sheet in a workbook, which is nodes or else the network's own."),
 		optional("node_columns", api.ListOf(api.String), `Names that file's columns. The nodes are in "id", or else in the first.`),
 		optional("add_nodes", api.Boolean, "Makes an isolated node of each of its rows that matches no node."),
 		optional("names", api.String, `The attribute that names the nodes of GraphML, GEXF, GML, JSON or Pajek, or "id".`),
 		optional("format", api.OneOf("edges", "adjacency", "matrix", "mtx", "graphml", "gexf", "gml", "pajek", "dl", "json"), "The format, if it cannot be detected."),
 		optional("header", api.Boolean, "Whether the first row names the columns."),
-		optional("skip", api.Count, "The number of lines to skip at the top."),
-		optional("separator", api.String, `The character between columns; " " is any white space.`),
-		optional("decimal", api.OneOf(".", ","), "The decimal mark."),
-		optional("encoding", api.String, `The encoding, such as "windows-1250", if it is not Unicode or Windows-1252.`),
+		fileoption.Skip, fileoption.Separator, fileoption.Decimal, fileoption.Encoding,
 		optional("missing", api.Either(api.NodeName, api.ListOf(api.NodeName)), "What stands for no value. A row with it in a column in use makes no edge."),
 		optional("raw", api.Boolean, "Keeps the apostrophe that g:save puts before a name such as =1+1."),
 	}
@@ -122,21 +116,15 @@ func loadOptions(v api.Value) (netfile.Options, error) {
 	if missing := v.Get("missing"); missing.Given() {
 		o.Missing = append([]string{}, api.Each(missing, api.Value.Name)...)
 	}
-	if decimal := v.Get("decimal").Text(); decimal != "" {
-		o.Decimal = decimal[0]
-	}
-	if separator := v.Get("separator"); separator.Given() {
-		if len(separator.Text()) != 1 || strings.ContainsAny(separator.Text(), "\"'\r\n\x00") {
-			return o, fmt.Errorf(`separator is %s; it must be one character, such as "," or "\t"`, api.Describe(separator.Lua))
-		}
-		o.Separator = separator.Text()[0]
+	var err error
+	if o.Separator, o.Decimal, err = fileoption.Marks(v); err != nil {
+		return o, err
 	}
 	if o.Nodes == "" && o.NodePart == (netfile.Part{}) && (o.NodeColumns != nil || o.AddNodes) {
 		return o, errors.New("node_columns and add_nodes apply to a table of nodes; name its file with nodes =")
 	}
 	o.Columns, o.Roles = readColumns(v.Get("columns"))
-	var err error
-	o.Matches, err = whereMatches(v.Get("where"))
+	o.Matches, err = fileoption.Where(v.Get("where"), match)
 	return o, err
 }
 

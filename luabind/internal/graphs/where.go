@@ -1,12 +1,13 @@
 package graphs
 
 import (
-	"fmt"
-
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/internal/base/lists"
 	"epish/internal/formats/netfile"
+	"epish/internal/formats/source"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/fileoption"
 )
 
 var whereKey = optional("where",
@@ -17,11 +18,11 @@ var whereKey = optional("where",
 var fileRow = api.NewClass("Row", "a row of a file", "", api.Behaviour[*netfile.Row]{
 	Len: (*netfile.Row).Len,
 	Index: func(_ api.Call, row *netfile.Row, key lua.LValue) (lua.LValue, error) {
-		chosen, err := columnAt(key)
+		chosen, err := fileoption.ColumnAt(key)
 		if err != nil {
 			return nil, err
 		}
-		value, err := row.Get(chosen)
+		value, err := row.Get(netfile.Column{Name: chosen.Name, Position: chosen.Position})
 		switch value := value.(type) {
 		case netfile.Number:
 			return lua.LNumber(value), nil
@@ -33,13 +34,6 @@ var fileRow = api.NewClass("Row", "a row of a file", "", api.Behaviour[*netfile.
 		return lua.LNil, err
 	},
 })
-
-func columnAt(key lua.LValue) (netfile.Column, error) {
-	if !columnType.Accepts(key) || key == lua.LString("") {
-		return netfile.Column{}, fmt.Errorf("%s is no column; give a header, or a position from 1", api.Describe(key))
-	}
-	return column(api.Value{Lua: key}), nil
-}
 
 // whereFunction returns nil unless where is a function.
 func whereFunction(host *api.Host, where api.Value) func(*netfile.Row) (bool, error) {
@@ -53,29 +47,8 @@ func whereFunction(host *api.Host, where api.Value) func(*netfile.Row) (bool, er
 	}
 }
 
-var (
-	cellType   = api.Either(api.String, api.Number, api.Boolean)
-	wantedType = api.Either(cellType, api.ListOf(cellType))
-)
-
-// whereMatches returns nil unless where is a table.
-func whereMatches(where api.Value) (matches []netfile.Match, err error) {
-	for key, entry := range api.Pairs(where.Table()) {
-		chosen, err := columnAt(key)
-		if err != nil {
-			return nil, fmt.Errorf("in where: %w", err)
-		}
-		wanted, err := api.Check(wantedType, entry, "where["+chosen.String()+"]")
-		if err != nil {
-			return nil, err
-		}
-		values := api.Each(wanted, cellValue)
-		if values == nil {
-			return nil, fmt.Errorf("where[%s] is an empty list; give the values to keep", chosen)
-		}
-		matches = append(matches, netfile.Match{Column: chosen, Values: values})
-	}
-	return matches, nil
+func match(column source.Pick, values []api.Value) netfile.Match {
+	return netfile.Match{Column: netfile.Column{Name: column.Name, Position: column.Position}, Values: lists.Map(values, cellValue)}
 }
 
 func cellValue(v api.Value) netfile.Value {
