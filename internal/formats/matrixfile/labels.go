@@ -142,9 +142,10 @@ var (
 // checkLabels refuses what no group is called. lineOf gives a label's line.
 func checkLabels(labels []string, lineOf func(int) int) error {
 	bands := slices.ContainsFunc(labels, isBand().MatchString)
+	numbered := slices.ContainsFunc(labels, delimited.HasDigit)
 	for i, name := range labels {
 		switch {
-		case name == "" || name == "<NA>" || name == "#N/A" || delimited.IsSheetError(name) || bands && delimited.UsuallyMissing(name):
+		case delimited.IsSheetError(name), delimited.UsuallyMissing(name) && (name != "NA" || numbered): // among words, NA may be a place
 			return textfile.ErrorAt(lineOf(i), "a label is %s; name the group, or delete its entries", phrase.Quote(name))
 		case strings.ContainsFunc(name, unicode.IsControl):
 			return textfile.ErrorAt(lineOf(i), "the label %s holds a line break or another control character; look for a stray quotation mark", phrase.Quote(name))

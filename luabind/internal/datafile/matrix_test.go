@@ -37,6 +37,6 @@ func TestMatrixIsAnInputOfTheRun(t *testing.T) {
 	const text = "1,2\n3,4\n"
 	given(t, text)
 	luatest.Prints(t, `epi.matrix.load("f")
-		epi.run { model = epi.model { states = { "I", "R" }, rules = { { "I -> R", rate = 1 } } }, space = epi.graph.complete(2), init = { I = 1 } }
+		epi.run { model = epi.model { states = { "R", "I" }, rules = { { "I -> R", rate = 1 } } }, space = epi.graph.complete { n = 2 }, init = { I = 1 } }
 		print(epi.sql("SELECT sha256 FROM sources WHERE kind = 'input'")[1].sha256)`, fmt.Sprintf("%x", sha256.Sum256([]byte(text))))
 }
