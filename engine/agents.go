@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -47,7 +48,7 @@ func (s *Sim) Count(state string) (int, error) {
 // Agents lists the agents in a state, oldest first.
 func (s *Sim) Agents(state string) ([]Agent, error) {
 	f, err := s.model.Filter(state)
-	if err != nil {
+	if err = cmp.Or(err, s.world.Agents.CheckIndividuals()); err != nil {
 		return nil, err
 	}
 	agents := s.world.Agents.AgentsIn(s.world.Agents.List(f))
@@ -61,7 +62,7 @@ func (s *Sim) Agents(state string) ([]Agent, error) {
 // in random order.
 func (s *Sim) Sample(state string, count int) ([]Agent, error) {
 	f, err := s.model.Filter(state)
-	if err = errors.Join(err, check.NotNegative("count", float64(count))); err != nil {
+	if err = errors.Join(err, check.NotNegative("count", float64(count)), s.world.Agents.CheckIndividuals()); err != nil {
 		return nil, err
 	}
 	return s.world.Agents.AgentsIn(s.world.Agents.Sample(f, count, s.world.Streams.Current())), nil
@@ -70,7 +71,7 @@ func (s *Sim) Sample(state string, count int) ([]Agent, error) {
 // SampleByDegree returns count different agents, each drawn in proportion to
 // its contacts, or all that have any if there are fewer.
 func (s *Sim) SampleByDegree(count int) ([]Agent, error) {
-	if err := check.NotNegative("count", float64(count)); err != nil {
+	if err := cmp.Or(check.NotNegative("count", float64(count)), s.world.Agents.CheckIndividuals()); err != nil {
 		return nil, err
 	}
 	return s.world.Agents.AgentsIn(s.world.Contacts.SampleByDegree(count, s.world.Streams.Current())), nil
@@ -94,7 +95,7 @@ func (s *Sim) Infect(a Agent, state string, source Agent) error {
 	if err != nil {
 		return err
 	}
-	if source >= s.world.Agents.NextAgent() {
+	if source >= s.world.Agents.NextAgent() && !s.world.Agents.Counted() {
 		return fmt.Errorf("there is no agent number %d to be the source", source)
 	}
 	return s.world.SetState(a, to, source)
@@ -107,8 +108,13 @@ func (s *Sim) RemoveAgent(a Agent) error { return s.world.SetState(a, model.Gone
 // random place, or in a random free cell. It returns Nobody if a grid is full.
 func (s *Sim) AddAgent(state string) (Agent, error) { return s.world.AddAgent(state, space.NoPlace) }
 
-// AttrNames lists the agents' attributes.
-func (s *Sim) AttrNames() []string { return s.world.Agents.Attrs.Names() }
+// AttrNames lists the agents' attributes, or the groups'.
+func (s *Sim) AttrNames() []string {
+	if s.counts != nil {
+		return s.world.Contacts.PlaceAttrs.Names()
+	}
+	return s.world.Agents.Attrs.Names()
+}
 
 // Attr returns an attribute of an agent.
 func (s *Sim) Attr(a Agent, name string) (Value, error) {

@@ -22,7 +22,7 @@ type checkedScenario struct {
 
 func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
 	err := cmp.Or(check.NotNegative("tmax", sc.TMax), check.NotNegative("max_events", float64(sc.MaxEvents)),
-		check.NotNegative("the burn-in", sc.BurnIn), check.NotNegative("the series' interval", sc.Record.Every))
+		check.NotNegative("the burn-in", sc.BurnIn), check.NotNegative("the series' interval", sc.Record.Every), check.NotNegative("leap", sc.Leap))
 	switch {
 	case err != nil:
 		return nil, err
@@ -30,12 +30,30 @@ func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
 		return nil, fmt.Errorf("the burn-in, %g, leaves nothing before tmax, %g; shorten it", sc.BurnIn, sc.TMax)
 	case sc.Record.Every > 0 && sc.TMax/sc.Record.Every >= recorder.MostSamples:
 		return nil, fmt.Errorf("recording every %g until %g makes more than %d times; record less often", sc.Record.Every, sc.TMax, recorder.MostSamples)
+	case sc.Record.NoSeries && sc.Record.Incidence:
+		return nil, errors.New("record: incidence is counted between the series' times, and there is no series; leave out one of the two")
+	case sc.Record.NoStrata && sc.Record.By != "":
+		return nil, errors.New("record: the result is to be split by an attribute, and to have no strata; give one of them")
 	case sc.Init != nil && sc.InitEach != nil:
 		return nil, errors.New("the first states are given both as counts and as a function; give one")
 	}
 	return &checkedScenario{Scenario: *sc, live: live, stop: conditionOf(sc.Stop), recording: recorder.Options{
 		NoSeries: sc.Record.NoSeries, Events: sc.Record.Events || sc.Record.Moves, Moves: sc.Record.Moves, Every: sc.Record.Every, TMax: sc.TMax, BurnIn: sc.BurnIn,
+		Incidence: sc.Record.Incidence, By: sc.Record.By, NoStrata: sc.Record.NoStrata, Leap: sc.Leap,
 	}}, nil
+}
+
+// checkIn refuses what a scenario asks of the wrong kind of space.
+func (sc *checkedScenario) checkIn(space Space) error {
+	switch _, counted := space.(Groups); {
+	case !counted && sc.Leap > 0:
+		return errors.New("leap is for counts, and this space has individuals; leave it out, or use epi.space.mixed or epi.space.groups")
+	case counted && sc.InitEach != nil:
+		return errors.New("init is a function of an agent, and groups hold only counts; give counts, as in { I = 10 } or { I = { child = 10 } }")
+	case counted && sc.recording.Events:
+		return errors.New("record: events name agents, and groups hold only counts; use record = { incidence = true }, or a graph such as epi.graph.complete")
+	}
+	return nil
 }
 
 func (sc *checkedScenario) policySpecs(yield func(policies.Spec) bool) {
@@ -55,12 +73,18 @@ func (m *Model) Check() error {
 // compile checks a model for a space, whose walkers' moves become rules.
 func (m *Model) compile(space Space, infections Infections) (*model.Model, error) {
 	spec := model.Spec{States: m.States, Params: m.Params, Step: m.Step, Infected: infections.States, InfectedBranches: infections.Branches}
+	if len(m.Formulas) > 0 {
+		spec.Formulas = map[string]*model.Amount{}
+	}
+	for name, q := range m.Formulas {
+		spec.Formulas[name] = amountOf(q)
+	}
 	if places, ok := space.(Places); ok {
 		spec.MoveRate = amountOf(places.MoveRate)
 	}
 	for _, r := range m.Rules {
 		rule := model.RuleSpec{
-			From: r.From, To: r.To, By: r.By, Layer: r.Layer, Where: r.Where, Action: actionOf(r.Action),
+			From: r.From, To: r.To, By: r.By, Layer: r.Layer, Group: r.Group, Where: r.Where, Action: actionOf(r.Action),
 			Rate: amountOf(r.Rate), MaxRate: amountOf(r.MaxRate), Prob: amountOf(r.Prob), After: amountOf(r.After),
 		}
 		for _, b := range r.Branches {
@@ -72,7 +96,10 @@ func (m *Model) compile(space Space, infections Infections) (*model.Model, error
 		spec.Hooks = append(spec.Hooks, model.HookSpec{From: h.From, To: h.To, Where: h.Where, Action: actionOf(h.Action)})
 	}
 	for _, a := range m.Attrs {
-		attr := model.Attr{Name: a.Name, Draw: a.Dist.dist.Draw}
+		attr := model.Attr{Name: a.Name}
+		if a.Dist.dist.Draw != nil {
+			attr.Dist = &a.Dist.dist
+		}
 		if a.Of != nil {
 			attr.Of = func(sim model.Sim, agent Agent) (Value, error) { return a.Of(sim.(*Sim), agent) }
 		}
@@ -96,6 +123,8 @@ func amountOf(q Quantity) *model.Amount {
 		return &model.Amount{Number: float64(q)}
 	case Name:
 		return &model.Amount{Name: string(q), Empty: q == ""}
+	case Curve:
+		return &model.Amount{Curve: q.formula, Empty: q.formula == nil}
 	case Dist:
 		return &model.Amount{Dist: &q.dist}
 	case Func:

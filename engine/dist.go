@@ -14,13 +14,55 @@ import (
 	"epish/engine/internal/check"
 	"epish/engine/internal/laws"
 	"epish/engine/internal/model"
+	"epish/internal/base/lists"
 )
 
 // Dist is a probability distribution, for delays, attributes and degrees.
-type Dist struct{ dist model.Dist }
+type Dist struct {
+	dist model.Dist
+	*unsettled
+}
+
+// unsettled is what a Dist from DistOf has, in place of its law.
+type unsettled struct {
+	args  []Quantity
+	build func([]float64) (Dist, error)
+}
 
 func newDist(text string, mean, least float64, draw func(*rand.Rand) float64, law laws.Law) Dist {
-	return Dist{model.Dist{Text: text, Mean: mean, Least: least, Draw: draw, Law: law}}
+	return Dist{dist: model.Dist{Text: text, Mean: mean, Least: least, Draw: draw, Law: law}}
+}
+
+// DistOf returns a distribution whose arguments may be Names or Curves. Build is given their
+// values whenever those have changed. Outside a replicate its draws and mean are NaN, until Settle.
+func DistOf(text string, args []Quantity, build func(args []float64) (Dist, error)) Dist {
+	d := newDist(text, math.NaN(), math.NaN(), func(*rand.Rand) float64 { return math.NaN() }, nil)
+	d.unsettled, d.dist.Args = &unsettled{slices.Clone(args), build}, lists.Map(args, amountOf)
+	d.dist.Build = func(x []float64) (*model.Dist, error) {
+		built, err := build(x)
+		return &built.dist, err
+	}
+	return d
+}
+
+// Settle returns the distribution that some values of its arguments give, which is
+// the same one unless it comes from DistOf.
+func (d Dist) Settle(value func(Quantity) (float64, error)) (_ Dist, err error) {
+	if d.unsettled == nil {
+		return d, nil
+	}
+	x := make([]float64, len(d.args))
+	for i := 0; i < len(x) && err == nil; i++ {
+		x[i], err = value(d.args[i])
+	}
+	settled := d
+	if err == nil {
+		settled, err = d.build(x)
+	}
+	if err != nil {
+		return Dist{}, fmt.Errorf("%s: %w", d, err)
+	}
+	return settled, nil
 }
 
 // Draw returns one value.

@@ -120,7 +120,7 @@ func (s *Sim) RemoveEdge(from, to Agent, layer string) (bool, error) {
 }
 
 func (s *Sim) edgeBetween(from, to Agent) (e space.Edge, err error) {
-	if s.world.Contacts.Edges == nil {
+	if s.world.Contacts.Edges == nil && s.counts == nil {
 		return e, errors.New("moving agents have no edges, since their places decide their contacts; move them instead")
 	}
 	if e.From, err = s.world.Agents.SlotOf(from); err == nil {

@@ -21,7 +21,9 @@ func (s *Sim) ForkInto(fork *Sim) {
 	fork.world.CopyFrom(s.world)
 	fork.holds.CopyFrom(s.holds)
 	fork.recorder.CopyFrom(s.recorder)
-	fork.loop.CopyFrom(s.loop)
+	if fork.loop.CopyFrom(s.loop); s.counts != nil {
+		fork.counts.CopyFrom(s.counts)
+	}
 	for i, p := range fork.processes {
 		p.CopyFrom(s.processes[i])
 	}
@@ -30,7 +32,9 @@ func (s *Sim) ForkInto(fork *Sim) {
 // Reseed gives the replicate another future, so that forks can differ. Delays
 // that have been drawn stay. It must not be called from a callback.
 func (s *Sim) Reseed(seed uint64) {
-	s.world.Streams.Reseed(seed, s.model)
+	if s.world.Streams.Reseed(seed, s.model); s.counts != nil {
+		s.counts.Reseed()
+	}
 	for _, p := range s.processes {
 		p.Reseed()
 	}

@@ -14,7 +14,7 @@ import (
 func fingerprint(value any) uint64 { return hashOf(reflect.ValueOf(value), map[uintptr]bool{}) }
 
 // sharedCaches fill as they are read, under locks, with what any reader would find.
-var sharedCaches = []string{"*graph.Graph", "*csr.Data", "*lattice.Lattice"}
+var sharedCaches = []string{"*graph.Graph", "*csr.Data", "*lattice.Lattice", "*groups.Plan"}
 
 var hashSeed = maphash.MakeSeed()
 
@@ -61,6 +61,7 @@ func hashOf(v reflect.Value, seen map[uintptr]bool) (sum uint64) {
 var neverChanged = []string{
 	"*engine.setup", "*model.Model", "*model.Rule", "*graph.Graph", "*csr.Data", "*csr.Rows", "*csr.Column", "*direct.Stubs", "*alias.Rows",
 	"*lattice.Lattice", "space.Layout", "grid.Spec", "policies.Spec", "policies.condition", "[]network.isolation",
+	"*groups.Plan", "*space.Mixture", "Groups.moveStates", "table.dist", "crowdSource.law",
 	"Kernel.rules", "Kernel.states", "Layers.names", "Layers.ofRule", "Delays.hopeless", "Places.start", "policy.enters",
 	"Contacts.row", "Delays.row", "Steps.row", "Set.in", "Set.out", // which show rows of the graph
 }

@@ -8,7 +8,10 @@ type Model struct {
 	// States names at most 250 states. Agents start in the first.
 	States []string
 	Params map[string]float64
-	Rules  []Rule
+	// Formulas holds the parameters that are a Name or a Curve. They follow what they rest
+	// on, until Sim.SetParam puts a number in their place.
+	Formulas map[string]Quantity
+	Rules    []Rule
 	// Step, when positive, is the time between synchronous steps, at which
 	// rules with Prob act.
 	Step float64
@@ -30,6 +33,9 @@ type Rule struct {
 	By []string
 	// Layer limits By, View.Near and View.Degree to one layer of the graph.
 	Layer string
+	// Group is the one that a birth's newborns join. Without it they are shared among
+	// Groups by size, unless Rate reads the group and so gives each a total of its own.
+	Group string
 
 	// Rate is a hazard per unit of time. An edge's weight multiplies it.
 	Rate Quantity
@@ -75,14 +81,15 @@ type Attr struct {
 	Of   func(*Sim, Agent) (Value, error)
 }
 
-// Quantity is a Number, a Name, a Func or, for Rule.After, a Dist.
+// Quantity is a Number, a Name, a Curve, a Func or, for Rule.After, a Dist.
 type Quantity interface{ quantity() }
 
 // Number is a constant.
 type Number float64
 
 // Name is looked up in the agent's attributes, then in its place's, then in
-// the parameters.
+// the parameters. Text that is no known name is an expression of names, numbers,
+// + - * / ^, pi, the time t, and exp, log, sqrt, min, max, abs, sin and cos.
 type Name string
 
 // Func computes a quantity from what it reads of a View. As a rate or a
@@ -92,5 +99,6 @@ type Func func(*View) (float64, error)
 
 func (Number) quantity() {}
 func (Name) quantity()   {}
+func (Curve) quantity()  {}
 func (Func) quantity()   {}
 func (Dist) quantity()   {}

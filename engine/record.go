@@ -21,8 +21,12 @@ func (s *Sim) Result() *Result {
 		BurnIn: s.scenario.BurnIn, Overridden: s.Overridden(), Outcomes: make([]Outcome, len(s.States())), names: s.names,
 	}
 	r.Log, r.Starts, r.Measures = s.recorder.Lists()
-	if every, counts := s.recorder.Series(r.EndTime); every > 0 {
-		r.Series = &Series{Every: every, Counts: counts}
+	samples := s.recorder.Series(r.EndTime)
+	if samples.Every > 0 {
+		r.Series = &Series{samples.Every, samples.Counts, samples.Entries, samples.Large}
+	}
+	for _, stratum := range samples.Strata {
+		r.Strata = append(r.Strata, Stratum(stratum))
 	}
 	prospects := s.foresee()
 	r.NoBirths, r.ActionPending = !prospects.MayLeave(model.Gone), prospects.Anything()

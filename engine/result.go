@@ -115,11 +115,11 @@ type Stratum struct {
 }
 
 // NoValue names the stratum of the agents that lack the attribute.
-const NoValue = "(none)"
+const NoValue = recorder.NoValue
 
-// StratumOutcome is an Outcome within a stratum. An agent that comes from another
+// StratumOutcome is the Initial, Final, Peak and Entered of a state within a stratum. An agent that comes from another
 // stratum counts for Peak, but has not Entered the state again.
-type StratumOutcome struct{ Initial, Final, Peak, Entered int64 }
+type StratumOutcome = recorder.StratumOutcome
 
 // Measure is the Value that an action recorded under a Name, with the Time.
 type Measure = recorder.Measure

@@ -45,7 +45,7 @@ type Infections struct {
 }
 
 // Init puts the agents under Names, or a random Count or Share (0 to 1, rounded to
-// the nearest agent) of them, in a State. Random picks never overlap.
+// the nearest agent) of them, in a State. Random picks never overlap. Among Groups, Group keeps them to one.
 type Init = population.Init
 
 // Policy runs Action at a time, at intervals or when a condition comes true.
@@ -102,7 +102,7 @@ type Record struct {
 	NoStrata bool
 }
 
-// Space says who can meet whom: a Network, Places, a Grid or a SpaceFunc.
+// Space says who can meet whom: a Network, Groups, Places, a Grid or a SpaceFunc.
 type Space interface{ space() }
 
 // Network has one agent on each node of a graph.
@@ -144,6 +144,7 @@ type Cell = grid.Cell
 type SpaceFunc func(*rand.Rand) (Space, error)
 
 func (Network) space()   {}
+func (Groups) space()    {}
 func (Places) space()    {}
 func (Grid) space()      {}
 func (SpaceFunc) space() {}

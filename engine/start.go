@@ -26,7 +26,7 @@ func newSim(spec *Scenario, live bool) (*Sim, error) {
 // enter assembles the parts for a space, and checks the model against it.
 func (s *Sim) enter(space Space, m *model.Model) error {
 	s.assemble(&setup{s.scenario, m, space})
-	if err := s.world.Contacts.Check(m); err != nil {
+	if err := cmp.Or(s.world.Contacts.Check(m), s.scenario.checkIn(space)); err != nil {
 		s.setup, s.parts = &setup{scenario: s.scenario, model: m}, parts{}
 		return err
 	}
@@ -40,8 +40,11 @@ func (s *Sim) enterFresh(makeSpace SpaceFunc, replicate int) error {
 	if err != nil {
 		return fmt.Errorf("the space of replicate %d: %w", replicate, err)
 	}
-	if network, ok := space.(Network); ok && s.space == network {
-		return nil
+	switch space.(type) {
+	case Network, Groups:
+		if s.space == space {
+			return nil
+		}
 	}
 	m := s.model
 	if _, walkers := space.(Places); walkers || m.Moves() != nil {
@@ -59,13 +62,16 @@ func (s *Sim) prepare(replicate int) error {
 	s.names = names{w.Agents.Names(), w.Contacts.Layout.Places}
 	s.holds.Reset()
 	s.loop.Reset()
+	if err = cmp.Or(err, s.recorder.Reset()); s.counts != nil {
+		s.counts.Reset()
+	}
 	for _, p := range s.processes {
 		err = cmp.Or(err, p.Reset())
 	}
 	if err = cmp.Or(w.Contacts.Space.Reset(), err); err != nil {
 		return err
 	}
-	return w.Agents.PlaceAll(s.scenario.Init, w.Streams.For(streams.Init))
+	return w.Agents.PlaceAll(s.scenario.Init, w.Contacts.FindGroup, w.Streams.For(streams.Init))
 }
 
 // begin readies a replicate, paused at time 0.
@@ -82,7 +88,9 @@ func (s *Sim) begin(replicate int) error {
 	if s.scenario.InitEach != nil {
 		s.askFirstStates()
 	}
-	s.world.Begin()
+	if s.world.Begin(); s.counts != nil {
+		s.counts.Begin()
+	}
 	for _, p := range s.processes {
 		p.Begin()
 	}

@@ -58,6 +58,9 @@ func (v *View) PlaceAttr(name string) Value {
 // Param returns a parameter.
 func (v *View) Param(name string) float64 { return v.reader().Param(name) }
 
+// Value returns what a Number, a Name or a Curve comes to for the agent, as in a rule.
+func (v *View) Value(q Quantity) float64 { return v.reader().Value(amountOf(q)) }
+
 // Time returns the simulated time. A rate may read it only with a MaxRate.
 func (v *View) Time() float64 {
 	return math.Float64frombits(v.reader().Read(values.Input{Kind: values.Time}))

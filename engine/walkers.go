@@ -69,10 +69,10 @@ func (s *Sim) SetOpen(place int, open bool) error {
 	return err
 }
 
-// SetPlaceAttr sets an attribute of a place. The name is one that the graph
+// SetPlaceAttr sets an attribute of a place or a group. The name is one that the space
 // declares, or a parameter's, which the place then overrides.
 func (s *Sim) SetPlaceAttr(place int, name string, value Value) error {
-	if _, err := s.placesWith(place); err != nil {
+	if _, err := s.placesWith(place); err != nil && (place < 0 || place >= s.world.Agents.Groups()) {
 		return err
 	}
 	return s.world.Contacts.PlaceAttrs.Set(int32(place), name, value, s.model.ParamNames)

@@ -47,17 +47,18 @@ local function per_head(a, p) return p.birth_rate * a.population end
 ---@alias Attachment fun(newborn: Agent, sim: Sim): Agent[]
 
 ---@class DemographyOptions
----@field births? Rate The total rate of births.
----@field birth_rate? Rate The rate of births for each living agent.
----@field death_rate? Rate|table<string, Rate> The rate of death for each agent, or for those in each state named.
+---@field births? Rate|string|Curve The total rate of births.
+---@field birth_rate? Rate|string|Curve The rate of births for each living agent. It may change only by steps.
+---@field death_rate? Formula|table<string, Formula> The rate of death for each agent, or in each state named.
 ---@field newborn? string The state of newborns. The default is the model's first.
----@field attachment? "uniform"|"preferential"|"none"|Attachment How newborns get edges. Births need it.
+---@field attachment? "uniform"|"preferential"|"none"|Attachment How newborns get edges. Births need it, or a group.
 ---@field contacts? Count|Dist How many edges a newborn gets. A draw is rounded to the nearest integer.
 ---@field layer? string The layer of those edges.
+---@field group? string|integer On groups, the one that newborns join. Without it, all share them by size.
 
 --- Returns a model with births and deaths. The rates become the parameters births, birth_rate and
 --- death_rate, or death_rate_S and so on. The attachment "none" adds no edges, and so suits a complete
---- graph, where a newborn meets everyone, and agents who move. A function returns the contacts itself.
+--- graph, where a newborn meets everyone, groups, and agents who move. A function returns the contacts itself.
 --- ```lua
 --- local sir = epi.models.sir { beta = 0.3, gamma = 1 }
 --- print(epi.demography.model(sir, { births = 20, death_rate = 0.02, attachment = "preferential", contacts = 5 }))
@@ -68,14 +69,15 @@ local function per_head(a, p) return p.birth_rate * a.population end
 function demography.model(base, options)
   local params, rules = { births = options.births, birth_rate = options.birth_rate }, {}
   if next(params) then
-    if not options.attachment then
-      error('births need an attachment: "uniform" or "preferential" on a network, "none" on a complete graph', 0)
+    if not (options.attachment or options.group) then
+      error('births need an attachment: "uniform" or "preferential" on a network, "none" on a complete graph or groups', 0)
     end
     local birth = "-> " .. (options.newborn or base.states[1])
-    local action = attach(options.attachment, options.contacts, options.layer)
-    if params.births then rules[#rules + 1] = { birth, rate = "births", action = action } end
-    if params.birth_rate then rules[#rules + 1] = { birth, rate = per_head, action = action } end
-  elseif options.attachment or options.contacts or options.newborn or options.layer then
+    local action = attach(options.attachment or "none", options.contacts, options.layer)
+    local function add(rate) rules[#rules + 1] = { birth, rate = rate, group = options.group, action = action } end
+    if params.births then add("births") end
+    if params.birth_rate then add(per_head) end
+  elseif options.attachment or options.contacts or options.newborn or options.layer or options.group then
     error("there are options for newborns but no births; give births or birth_rate", 0)
   end
 

@@ -1,4 +1,4 @@
---- Lockdowns: for a time, some parameters are scaled and some layers of the network are closed.
+--- Lockdowns: for a time, some parameters are scaled and some layers of contacts are closed.
 local lockdown = {}
 
 -- By name, the record that the lockdowns of that name share. Each replicate has its own copy.
@@ -23,6 +23,7 @@ local function total(sim, name)
 end
 
 local function check_layer(sim, layer)
+  if sim.groups then return sim:release(sim:hold { keep = layer }) end -- which only looks it up
   for _, known in ipairs(assert(sim.graph, "a grid has no layers to close"):layers()) do
     if known == layer then return end
   end

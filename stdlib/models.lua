@@ -1,6 +1,9 @@
 --- The textbook models. Each option is a rate per unit of time, and becomes a
---- parameter of the same name that policies can change.
+--- parameter of the same name that policies can change. It may be an expression or a curve,
+--- as in { beta = "R0 * gamma", gamma = 0.2, R0 = 2.5 }.
 local models = {}
+
+---@alias Parameter Rate|string|Curve
 
 local infection = { "S -> I", by = "I", rate = "beta" }
 local exposure = { "S -> E", by = "I", rate = "beta" }
@@ -10,7 +13,8 @@ local recovery_without_immunity = { "I -> S", rate = "gamma" }
 local waning = { "R -> S", rate = "omega" }
 
 ---@class SiRates
----@field beta Rate Infection, for each infected contact.
+---@field beta Parameter Infection, for each infected contact.
+---@field [string] Formula Any other parameter that an expression or a curve here names.
 
 --- Infection for life: S -> I.
 --- ```lua
@@ -23,8 +27,9 @@ function models.si(options)
 end
 
 ---@class SirRates
----@field beta Rate Infection, for each infected contact.
----@field gamma Rate Recovery.
+---@field beta Parameter Infection, for each infected contact.
+---@field gamma Parameter Recovery.
+---@field [string] Formula Any other parameter that an expression or a curve here names.
 
 --- Recovery without immunity: S -> I -> S.
 --- ```lua
@@ -52,9 +57,10 @@ function models.sir(options)
 end
 
 ---@class SirsRates
----@field beta Rate Infection, for each infected contact.
----@field gamma Rate Recovery.
----@field omega Rate Loss of immunity.
+---@field beta Parameter Infection, for each infected contact.
+---@field gamma Parameter Recovery.
+---@field omega Parameter Loss of immunity.
+---@field [string] Formula Any other parameter that an expression or a curve here names.
 
 --- Immunity that wanes: S -> I -> R -> S.
 --- ```lua
@@ -72,9 +78,10 @@ function models.sirs(options)
 end
 
 ---@class SeirRates
----@field beta Rate Infection, for each infected contact.
----@field sigma Rate End of the latent period.
----@field gamma Rate Recovery.
+---@field beta Parameter Infection, for each infected contact.
+---@field sigma Parameter End of the latent period.
+---@field gamma Parameter Recovery.
+---@field [string] Formula Any other parameter that an expression or a curve here names.
 
 --- A latent period, then lasting immunity: S -> E -> I -> R.
 --- ```lua
@@ -92,10 +99,11 @@ function models.seir(options)
 end
 
 ---@class SeirsRates
----@field beta Rate Infection, for each infected contact.
----@field sigma Rate End of the latent period.
----@field gamma Rate Recovery.
----@field omega Rate Loss of immunity.
+---@field beta Parameter Infection, for each infected contact.
+---@field sigma Parameter End of the latent period.
+---@field gamma Parameter Recovery.
+---@field omega Parameter Loss of immunity.
+---@field [string] Formula Any other parameter that an expression or a curve here names.
 
 --- A latent period, and immunity that wanes: S -> E -> I -> R -> S.
 --- ```lua

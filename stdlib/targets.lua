@@ -1,6 +1,7 @@
 --- Ways to choose whom an intervention reaches. Each function here returns a chooser,
 --- function(sim, count, states, eligible), which lists at most count different agents, the most
---- wanted first. They are in one of states and pass the test eligible(a); either may be nil.
+--- wanted first. They are in one of states and pass the test eligible(a); either may be nil. On groups,
+--- which have no agents, a chooser lists groups instead, each a name or a list of names that rank alike.
 local targets = {}
 
 ---@alias Chooser fun(sim: Sim, count: integer, states: string[]?, eligible: function?): Agent[]
@@ -35,7 +36,33 @@ end
 ---@return Chooser
 function targets.random()
   return function(sim, count, states, eligible)
+    if sim.groups then return { sim.groups } end
     return sim:sample { state = states, count = count, where = eligible }
+  end
+end
+
+---@alias GroupName string|integer
+
+--- On groups: goes through some of them in an order of priority, choosing at random within each.
+--- Groups in an inner list rank alike, and those that are not listed are passed over.
+--- ```lua
+--- local old_first = epi.targets.groups { "old", { "adult", "child" } }
+--- local campaign = epi.vaccination.campaign { who = old_first, every = 1, doses = 1000 }
+--- ```
+---@param order (GroupName|GroupName[])[]
+---@return Chooser
+function targets.groups(order)
+  if #order == 0 then error("the list is empty; name at least one group", 0) end
+  local ranks = {}
+  for i, rank in ipairs(order) do
+    ranks[i] = {}
+    append(ranks[i], type(rank) == "table" and rank or { rank })
+  end
+  return function(sim)
+    if not sim.groups then
+      error("epi.targets.groups needs a space from epi.space.groups; rank individuals with epi.targets.by_score", 0)
+    end
+    return ranks
   end
 end
 

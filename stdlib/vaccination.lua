@@ -19,10 +19,8 @@ local function list_of(value) return type(value) == "string" and { value } or va
 local function leak(rule, vaccinated, to)
   local function unprotected(chance)
     return function(a, p, t)
-      local given = chance
-      if type(chance) == "string" then given = a.attr[chance] or p[chance] end
-      if type(chance) == "function" then given = chance(a, p, t) end
-      return given * (1 - (a.attr.protection or p.protection))
+      local given = type(chance) == "function" and chance(a, p, t) or a:value(chance)
+      return given * (1 - a:value("protection"))
     end
   end
 
@@ -68,10 +66,10 @@ local function shared_rules(base, vaccinated, options)
 end
 
 ---@class VaccineOptions
----@field take? Probability All-or-nothing: the chance that a dose works. The default is 1.
----@field protection? Probability Leaky: the chance of resisting each infection. Without it, protection is perfect.
----@field waning? Rate The rate at which the vaccinated become susceptible again.
----@field duration? Time|Dist Instead of waning, how long protection lasts.
+---@field take? Probability|string|Curve All-or-nothing: the chance that a dose works. The default is 1.
+---@field protection? Probability|string|Curve Leaky: the chance of resisting each infection. Without it, always.
+---@field waning? Rate|string|Curve The rate at which the vaccinated become susceptible again.
+---@field duration? Time|string|Dist Instead of waning, how long protection lasts.
 ---@field against? string|string[] With protection, the states that infection leads to, if no "by" shows them.
 ---@field state? string The state of the vaccinated. The default is "V".
 
@@ -125,15 +123,39 @@ local function states_named(sim, names)
   return set_of(list_of(names))["*"] and sim.states or list_of(names)
 end
 
-local function take_of(sim) return sim.params.take end
+-- Only an all-or-nothing vaccine has the parameter, which may have a value only for an agent.
+local function may_fail(sim)
+  local ok, why = pcall(sim.unscaled, sim, "take")
+  return ok or not why:find("unknown parameter")
+end
 
-local function give(sim, agents, state, works_in, may_fail)
+-- Each way to give doses returns how many it has given. The dose says who is offered one and what it does.
+local function give_to_agents(sim, agents, count, dose)
+  if type(agents) ~= "table" or #agents > count then
+    error(("who must return a list of at most %d agents"):format(count), 0)
+  end
   for _, a in ipairs(agents) do
     dosed[a] = true
-    local chance = may_fail and (a.attr.take or take_of(sim)) or 1
+    local chance = dose.may_fail and a:value("take") or 1
     if chance < 0 or chance > 1 then error(("take is %g; it must be a probability, from 0 to 1"):format(chance), 0) end
-    if works_in[a.state] and (chance == 1 or math.random() < chance) then a:set_state(state) end
+    if dose.works_in[a.state] and (chance == 1 or math.random() < chance) then a:set_state(dose.state) end
   end
+  return #agents
+end
+
+-- Marks stand in for the table of those who have been dosed.
+local function give_to_groups(sim, ranks, count, dose)
+  if type(ranks) ~= "table" then error("on groups, who must return a list of groups", 0) end
+  local given, prob = 0, {}
+  for _, state in ipairs(dose.states) do
+    prob[state] = not dose.works_in[state] and 0 or dose.may_fail and "take" or 1
+  end
+  for _, group in ipairs(ranks) do
+    local _, picked = sim:transfer { from = dose.states, to = dose.state, count = count - given, group = group,
+      prob = prob, mark = true, unmarked = not dose.again }
+    given = given + picked
+  end
+  return given
 end
 
 local function check_timing(options)
@@ -175,16 +197,16 @@ function vaccination.campaign(options)
   options = copy(options)
   local who = options.who or epi.targets.random()
   local state, measure = options.state or "V", options.measure or "doses"
-  local states, works_in, may_fail, left
+  local dose, left = { state = state, again = options.again }, nil
   local owed = 0 -- what rounding has left over, so that small shares add up
 
   local function prepare(sim)
     if not set_of(sim.states)[state] then
       error(("the model has no state %q for the vaccinated; add it with epi.vaccination.model"):format(state), 0)
     end
-    states = states_named(sim, options.states or sim.states[1])
-    works_in = set_of(states_named(sim, options.works_in or states))
-    may_fail = pcall(take_of, sim) -- only an all-or-nothing vaccine has the parameter
+    dose.states = states_named(sim, options.states or sim.states[1])
+    dose.works_in = set_of(states_named(sim, options.works_in or dose.states))
+    dose.may_fail = may_fail(sim)
     if not totals[measure] then
       totals[measure] = 0
       sim:record(measure, 0)
@@ -196,12 +218,9 @@ function vaccination.campaign(options)
     local due = owed + count_of(options.doses, sim)
     local count = math.min(nearest(due), left)
     owed = due - nearest(due)
-    local chosen = who(sim, count, states, not options.again and not_dosed or nil)
-    if type(chosen) ~= "table" or #chosen > count then
-      error(("who must return a list of at most %d agents"):format(count), 0)
-    end
-    give(sim, chosen, state, works_in, may_fail)
-    left, totals[measure] = left - #chosen, totals[measure] + #chosen
+    local chosen = who(sim, count, dose.states, not options.again and not_dosed or nil)
+    local given = (sim.groups and give_to_groups or give_to_agents)(sim, chosen, count, dose)
+    left, totals[measure] = left - given, totals[measure] + given
     sim:record(measure, totals[measure])
     if left == 0 then sim:cancel() end
   end

@@ -16,8 +16,8 @@ import (
 // Table is a set of columns.
 type Table struct {
 	// Added names a parameter that has become an attribute too.
-	Added   notify.Signal[string]
-	Changed notify.Signal[Change]
+	Added                  notify.Signal[string]
+	AboutToChange, Changed notify.Signal[Change]
 
 	columns []column
 }
@@ -96,6 +96,7 @@ func (t *Table) Set(at int32, name string, value model.Value, params []string) e
 	}
 	c := &t.columns[i]
 	if boxed := c.box(value); boxed != c.get(at) {
+		t.AboutToChange.Send(Change{at, i})
 		c.set(at, boxed)
 		t.Changed.Send(Change{at, i})
 	}

@@ -43,13 +43,13 @@ func (c *Clock) NoteActivity() {
 	}
 }
 
-// LastActivity returns the time of the latest NoteActivity or CountAct.
+// LastActivity returns the time of the latest NoteActivity or CountActs.
 func (c *Clock) LastActivity() float64 { return c.active }
 
-// CountAct counts an event or an action, and returns the number at this time.
-func (c *Clock) CountAct() int {
+// CountActs counts events or actions, and returns the number at this time.
+func (c *Clock) CountActs(n int) int {
 	c.NoteActivity()
-	c.acts++
+	c.acts += n
 	return c.acts
 }
 

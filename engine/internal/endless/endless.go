@@ -71,11 +71,11 @@ func (g *Guard) CheckAfter(turns int, limit float64) {
 	w.CountIdle(turns)
 	w.CheckMemoryAfter(turns)
 	g.checks++
-	switch idle, originals := w.IdleTurns(), w.Agents.Originals(); {
+	switch idle := w.IdleTurns(); {
 	case limit <= math.MaxFloat64:
 	case idle > 20_000_000+1000*w.Agents.Slots():
 		w.Clock.Fail("", errors.New("events or actions go on, but no agent has changed state for a very long time, so the scenario may run for ever; give it a tmax"))
-	case g.MaxEvents > 0 || w.Agents.Events() <= int64(1_000_000+100*len(w.Model.States)*originals):
+	case g.MaxEvents > 0 || w.Agents.Events() <= int64(1_000_000+100*len(w.Model.States)*w.Agents.FirstSize()):
 	case g.Stop == nil:
 		w.Clock.Fail("", errors.New("its actions keep the scenario going, perhaps for ever; give it a tmax, max_events or stop"))
 	case g.checks%256 == 0 && !g.Stop.Booked():

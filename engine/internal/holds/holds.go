@@ -81,6 +81,9 @@ func (h *Holds) layersNamed(names []string) (layers []int, err error) {
 }
 
 func (h *Holds) checkIsolation(agents []model.Agent) error {
+	if agents != nil && h.w.Agents.Counted() {
+		return errors.New("isolation takes an agent's edges away, and groups hold only counts; isolate agents in a state of their own, or close a layer")
+	}
 	if agents != nil && h.w.Contacts.Edges == nil {
 		return errors.New("isolation takes edges away, and moving agents have none; isolate agents in a state of their own")
 	}
@@ -117,8 +120,7 @@ func (h *Holds) Release(id int) error {
 
 // HoldBackARule reports whether a hold could be all that keeps a rule from acting.
 func (h *Holds) HoldBackARule() bool {
-	present := func(state uint8) bool { return state == model.Gone || h.w.Agents.Count(state) > 0 }
 	return len(h.inForce) > 0 && slices.ContainsFunc(h.w.Model.Rules, func(r *model.Rule) bool {
-		return !r.Moves && present(r.From) && (slices.ContainsFunc(r.By, present) || (!r.ByContact() && h.w.Params.MayScale(r.Amount)))
+		return !r.Moves && h.w.HasAgentsFor(r) && (r.ByContact() || h.w.Params.MayScale(r.Amount))
 	})
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"epish/engine/internal/check"
+	"epish/engine/internal/formula"
 	"epish/internal/base/ticks"
 )
 
@@ -23,6 +24,9 @@ type Model struct {
 	States     []string
 	ParamNames []string
 	Params     []float64
+	// Formulas is by parameter, and empty for one that is a number. Reads has the curves of all formulas, and their times.
+	Formulas   []Formula
+	Reads      formula.Reads
 	Step       float64
 	Attrs      []Attr
 	Hooks      []Hook
@@ -47,7 +51,7 @@ type Hook struct {
 
 // Compile checks a Spec.
 func Compile(spec Spec) (_ *Model, err error) {
-	m := &Model{States: spec.States, Step: ticks.Snap(spec.Step), Attrs: spec.Attrs}
+	m := &Model{States: spec.States, Step: ticks.Snap(spec.Step), Attrs: slices.Clone(spec.Attrs)}
 	if err := cmp.Or(m.checkStates(), check.NotNegative("step", spec.Step)); err != nil {
 		return nil, err
 	}
@@ -55,6 +59,9 @@ func Compile(spec Spec) (_ *Model, err error) {
 		if err := m.addParam(name, spec.Params[name]); err != nil {
 			return nil, err
 		}
+	}
+	if err := cmp.Or(m.addFormulas(slices.Sorted(maps.Keys(spec.Formulas)), spec.Formulas), m.addAttrDists()); err != nil {
+		return nil, err
 	}
 	n := len(m.States)
 	m.Stays, m.Attempts, m.Chances = make([][]*Rule, n), make([][]*Rule, n), make([][]*Rule, n)
@@ -81,7 +88,18 @@ func Compile(spec Spec) (_ *Model, err error) {
 
 func (m *Model) addParam(name string, value float64) error {
 	m.ParamNames, m.Params = append(m.ParamNames, name), append(m.Params, value)
+	m.Formulas = append(m.Formulas, Formula{})
 	return check.Finite(fmt.Sprintf("parameter %q", name), value)
+}
+
+func (m *Model) addAttrDists() (err error) {
+	for i, a := range m.Attrs {
+		if a.Dist != nil && err == nil {
+			owner := &Rule{Timing: ByDelay, Label: fmt.Sprintf("attribute %q", a.Name)}
+			m.Attrs[i].Drawn, err = m.addQuantity(owner, attrKey, &Amount{Dist: a.Dist}, func(string, float64) error { return nil })
+		}
+	}
+	return err
 }
 
 func (m *Model) addHook(h HookSpec, label string) error {
@@ -112,8 +130,7 @@ func (m *Model) addMoves(rate *Amount) error {
 	}
 	for state := range m.States {
 		r := &Rule{ID: len(m.Rules), From: uint8(state), To: uint8(state), Moves: true, Label: "the walkers' moves"}
-		var err error
-		if r.Amount, err = m.addQuantity(r, moveRateName, rate, check.NotNegative); err != nil {
+		if err := m.addRate(r, moveRateName, rate); err != nil {
 			return err
 		}
 		m.Rules = append(m.Rules, r)

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"epish/engine/internal/check"
+	"epish/engine/internal/formula"
 	"epish/engine/internal/laws"
 	"epish/internal/base/spell"
 )
@@ -17,10 +18,13 @@ type Amount struct {
 	Name   string
 	Func   func(Sim) (float64, error)
 	Dist   *Dist
+	Curve  *formula.Formula
 	Empty  bool // as a name or a function
 }
 
-func (a *Amount) isNumber() bool { return a.Name == "" && a.Func == nil && a.Dist == nil && !a.Empty }
+func (a *Amount) isNumber() bool {
+	return a.Name == "" && a.Func == nil && a.Dist == nil && a.Curve == nil && !a.Empty
+}
 
 // Dist is an engine.Dist.
 type Dist struct {
@@ -28,6 +32,10 @@ type Dist struct {
 	Mean, Least float64
 	Draw        func(*rand.Rand) float64
 	Law         laws.Law // nil for a fixed value
+	// One with Args has only a Text, until Build is given their values. With holds those.
+	Args  []*Amount
+	Build func(args []float64) (*Dist, error)
+	With  []float64
 }
 
 // Quantity is a checked Amount of one rule.
@@ -39,6 +47,34 @@ type Quantity struct {
 	What  string // such as `rate "beta"`
 	Check func(what string, x float64) error
 	Param int // the parameter called Name, or -1
+	// Formula is nil for the plain name of a number. Unreadable says why Name is no expression.
+	Formula    *Formula
+	Unreadable error
+	// IsBound says that it stands for the most that its Formula comes to in a period.
+	IsBound bool
+	Args    []*Quantity // of Dist
+}
+
+// attrKey is the key of an attribute's distribution.
+const attrKey = "its distribution"
+
+// Reads reports whether a quantity rests on a name.
+func (q *Quantity) Reads(name string) bool {
+	return q.Name == name || (q.Formula != nil && q.Formula.Has(name))
+}
+
+// Build returns the quantity's Dist with some arguments.
+func (q *Quantity) Build(args []float64) (*Dist, error) {
+	dist, err := q.Dist.Build(args)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", q.Dist.Text, err)
+	}
+	dist.With = args
+	return dist, q.checkLeast(dist)
+}
+
+func (q *Quantity) checkLeast(d *Dist) error {
+	return q.Check("the least value of the delay "+d.Text, d.Least)
 }
 
 func (m *Model) addQuantity(r *Rule, key string, a *Amount, check func(string, float64) error) (*Quantity, error) {
@@ -52,16 +88,34 @@ func (m *Model) addQuantity(r *Rule, key string, a *Amount, check func(string, f
 		return q, check(key, a.Number)
 	case a.Name != "":
 		q.What = fmt.Sprintf("%s %q", key, a.Name)
-		if q.Param = slices.Index(m.ParamNames, a.Name); q.Param >= 0 {
-			return q, check(q.What, m.Params[q.Param])
+		q.Param = slices.Index(m.ParamNames, a.Name)
+		if err := m.findFormula(q); err != nil || q.Param < 0 {
+			return q, err
 		}
+		return q, check(q.What, m.Params[q.Param])
+	case a.Curve != nil:
+		q.What = key + " from a curve"
+		return q, m.findFormula(q)
 	case a.Dist != nil:
-		if key != "after" || a.Dist.Draw == nil {
+		if (key != "after" && key != attrKey) || a.Dist.Draw == nil {
 			return nil, fmt.Errorf("%s is the distribution %s, and only after takes one; to give each agent a value of its own, name an attribute", key, a.Dist.Text)
 		}
-		return q, check("the least value of the delay "+a.Dist.Text, a.Dist.Least)
+		return q, m.addArgs(q)
 	}
 	return q, nil
+}
+
+func (m *Model) addArgs(q *Quantity) error {
+	if q.Dist.Args == nil {
+		return q.checkLeast(q.Dist)
+	}
+	for _, amount := range q.Dist.Args {
+		arg, err := m.addQuantity(q.Rule, q.Dist.Text+": its argument", amount, check.Finite)
+		if q.Args = append(q.Args, arg); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Param resolves the name of a parameter.

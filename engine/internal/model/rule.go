@@ -26,10 +26,11 @@ type Rule struct {
 	By       []uint8
 	IsSource StateSet
 	Layer    string
-	Moves    bool // the rule is a walker's move
-	MayStay  bool // one of its outcomes is From
-	// Amount is the rate, probability or delay. With a MaxRate it is that bound,
-	// and Bounded is the rate itself.
+	Group    string // that newborns join, or ""
+	Moves    bool   // the rule is a walker's move
+	MayStay  bool   // one of its outcomes is From
+	// Amount is the rate, probability or delay. With a MaxRate, or a formula that
+	// changes continuously, it is a bound, and Bounded is the rate itself.
 	Amount, Bounded *Quantity
 	Branches        []Branch
 	Action          Action
@@ -80,7 +81,7 @@ func (m *Model) addRule(spec RuleSpec) error {
 	for _, from := range froms {
 		r := &Rule{
 			ID: len(m.Rules), From: from, To: from, By: by, IsSource: SetOf(by),
-			Layer: spec.Layer, Action: spec.Action, Label: spec.label(),
+			Layer: spec.Layer, Group: spec.Group, Action: spec.Action, Label: spec.label(),
 		}
 		if spec.To != spec.From {
 			if r.To, err = m.end(spec.To); err != nil {
@@ -111,6 +112,8 @@ func (r *RuleSpec) checkShape() error {
 		return errors.New("a birth takes a total rate, and neither prob, after nor by")
 	case r.From == AnyState && r.To == AnyState && r.After != nil:
 		return errors.New("a delay runs from entering a state; name one, or give a rate")
+	case r.Group != "" && r.From != "":
+		return errors.New("group says where newborns go, and this is no birth; to give groups different rates, use the space's attrs")
 	case r.MaxRate != nil && (r.Rate == nil || r.Rate.Func == nil):
 		return errors.New("max_rate bounds a rate that is a function, and this rule has none; remove it")
 	}
@@ -121,10 +124,10 @@ func (m *Model) addAmounts(r *Rule, spec RuleSpec) (err error) {
 	switch {
 	case spec.MaxRate != nil:
 		if r.Bounded, err = m.addQuantity(r, "rate", spec.Rate, check.NotNegative); err == nil {
-			r.Amount, err = m.addQuantity(r, "max_rate", spec.MaxRate, check.NotNegative)
+			err = m.addRate(r, "max_rate", spec.MaxRate)
 		}
 	case spec.Rate != nil:
-		r.Amount, err = m.addQuantity(r, "rate", spec.Rate, check.NotNegative)
+		err = m.addRate(r, "rate", spec.Rate)
 	case spec.Prob != nil:
 		if m.Step == 0 && !r.ByContact() {
 			return errors.New("prob is a chance per step, and the model has no step; add step = 1, or give a rate")
@@ -154,6 +157,17 @@ func (m *Model) addAmounts(r *Rule, spec RuleSpec) (err error) {
 		r.Branches, sum = append(r.Branches, Branch{to, prob}), sum+prob.Number
 	}
 	return CheckChances("branches", sum)
+}
+
+// addRate gives a rule the rate at which its events are drawn.
+func (m *Model) addRate(r *Rule, key string, rate *Amount) (err error) {
+	if r.Amount, err = m.addQuantity(r, key, rate, check.NotNegative); err != nil || r.Amount.Formula == nil || !r.Amount.Formula.Continuous {
+		return err
+	}
+	if r.Amount.IsBound = true; r.Bounded == nil {
+		r.Bounded, err = m.addQuantity(r, key, rate, check.NotNegative)
+	}
+	return err
 }
 
 // CheckChances allows for the rounding of chances that are meant to add up to 1.

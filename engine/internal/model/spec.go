@@ -4,12 +4,13 @@ import "math/rand/v2"
 
 // Spec is a model as package engine documents it, with what its scenario adds.
 type Spec struct {
-	States []string
-	Params map[string]float64
-	Rules  []RuleSpec
-	Step   float64
-	Attrs  []Attr
-	Hooks  []HookSpec
+	States   []string
+	Params   map[string]float64
+	Formulas map[string]*Amount
+	Rules    []RuleSpec
+	Step     float64
+	Attrs    []Attr
+	Hooks    []HookSpec
 	// MoveRate, unless nil, adds the walkers' moves as rules.
 	MoveRate                   *Amount
 	Infected, InfectedBranches []string
@@ -17,11 +18,11 @@ type Spec struct {
 
 // RuleSpec is an engine.Rule.
 type RuleSpec struct {
-	From, To, Layer, Where     string
-	By                         []string
-	Rate, MaxRate, Prob, After *Amount
-	Branches                   []BranchSpec
-	Action                     Action
+	From, To, Layer, Group, Where string
+	By                            []string
+	Rate, MaxRate, Prob, After    *Amount
+	Branches                      []BranchSpec
+	Action                        Action
 }
 
 // BranchSpec is an engine.Branch.
@@ -39,8 +40,10 @@ type HookSpec struct {
 // Attr is an engine.Attr.
 type Attr struct {
 	Name string
-	Draw func(*rand.Rand) float64
+	Dist *Dist
 	Of   func(Sim, Agent) (Value, error)
+	// Drawn is the checked Dist, which Compile sets.
+	Drawn *Quantity
 }
 
 // Sim is the engine.Sim that callbacks are given. The parts pass it on, and use only Rand.

@@ -34,15 +34,15 @@ type Tally struct {
 	area float64
 }
 
-func (y *Tally) enter(t float64) {
-	y.Count++
-	y.Entered++
-	y.area -= t
+func (y *Tally) enter(n int64, t float64) {
+	y.Count += int(n)
+	y.Entered += n
+	y.area -= float64(float64(n) * t)
 }
 
-func (y *Tally) leave(t float64) {
-	y.Count--
-	y.area += t
+func (y *Tally) leave(n int64, t float64) {
+	y.Count -= int(n)
+	y.area += float64(float64(n) * t)
 }
 
 func (y *Tally) markPeak(t float64) {
@@ -149,6 +149,14 @@ func (c *census) Count(state uint8) int { return c.tally(state).Count }
 
 // Living returns the number of agents.
 func (c *census) Living() int { return len(c.state) - c.tally(model.Gone).Count }
+
+// FirstSize returns the number at the start.
+func (c *census) FirstSize() (size int) {
+	for _, y := range c.tallies[1:] {
+		size += y.Initial
+	}
+	return size
+}
 
 // Members returns the slots in a state, in ascending order, reusing buffer.
 func (c *census) Members(state uint8, buffer []int32) []int32 {

@@ -27,9 +27,9 @@ func (h *history) LastLeftAt(state uint8, time float64) bool {
 // Moves returns the number of moves so far.
 func (h *history) Moves() int64 { return h.moves }
 
-// NoteOutcome counts a rule's outcome if it is an infection that no state shows.
-func (p *Population) NoteOutcome(r *model.Rule, to uint8) {
-	p.infections += p.model.Infections.SideBranch(r, to)
+// NoteOutcomes counts a rule's outcomes if they are infections that no state shows.
+func (p *Population) NoteOutcomes(r *model.Rule, to uint8, n int64) {
+	p.infections += n * p.model.Infections.SideBranch(r, to)
 }
 
 // Infections returns their number so far, or -1 if the model does not say what counts as one.

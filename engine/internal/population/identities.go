@@ -82,6 +82,8 @@ func (p *Population) SlotOf(a model.Agent) (int32, error) {
 	switch {
 	case slot != NoSlot:
 		return slot, nil
+	case p.Counted():
+		return NoSlot, ErrCounted
 	case a < 0 || a >= p.NextAgent():
 		return NoSlot, fmt.Errorf("there is no agent number %d", a)
 	}

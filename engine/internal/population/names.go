@@ -52,7 +52,11 @@ func (d *identities) Names() Names { return d.names }
 func (d *identities) NameIn(slot int32) string { return d.names.Of(d.AgentIn(slot)) }
 
 // Lookup returns the agent, living or dead, with a name.
-func (d *identities) Lookup(name string) (model.Agent, error) {
+func (p *Population) Lookup(name string) (model.Agent, error) {
+	if p.Counted() {
+		return model.Nobody, ErrCounted
+	}
+	d := &p.identities
 	if a, ok := d.names.find(name); ok && a < d.NextAgent() {
 		return a, nil
 	}

@@ -28,6 +28,11 @@ type Population struct {
 	Placed notify.Signal[Change]
 	// AboutToChange comes before the first change after the time given to WarnAfter.
 	AboutToChange notify.Plain
+	PeaksMarked   notify.Plain
+	// Among groups, Flowed stands for Changed and Moved. It is sure to be sent only after
+	// AnnounceAll. Recounted follows any changes, before the loop's next turn.
+	Flowed    notify.Signal[Flow]
+	Recounted notify.Plain
 
 	Attrs attrs.Table
 
@@ -37,6 +42,7 @@ type Population struct {
 	history
 	identities
 	census
+	groups
 }
 
 // Change is a change of state, which the population already shows.
@@ -63,6 +69,7 @@ func New(m *model.Model, c *clock.Clock) *Population { return &Population{model:
 func (p *Population) Reset(agents int, nodes *graph.Graph) {
 	p.census.reset(agents, len(p.model.States))
 	p.identities.reset(agents)
+	p.sizes = p.sizes[:0]
 	p.watching = watching{quietUntil: math.Inf(1)}
 	p.watched[model.Gone] = true
 	for state := range p.model.States {
@@ -80,6 +87,7 @@ func (p *Population) Reset(agents int, nodes *graph.Graph) {
 // Begin starts the history from the present states.
 func (p *Population) Begin() {
 	p.census.begin()
+	p.ByGroup.Begin()
 	p.history = history{}
 }
 
@@ -88,6 +96,7 @@ func (p *Population) CopyFrom(other *Population) {
 	p.watching, p.history = other.watching, other.history
 	p.census.copyFrom(&other.census)
 	p.identities.copyFrom(&other.identities)
+	p.groups.copyFrom(&other.groups)
 	p.Attrs.CopyFrom(&other.Attrs)
 }
 
@@ -116,12 +125,7 @@ func (p *Population) Change(slot int32, to uint8, source model.Agent) {
 	now, from := p.clock.Now(), p.state[slot]
 	p.ReadyToChange(now)
 	p.set(slot, to)
-	p.tally(from).leave(now)
-	p.tally(to).enter(now)
-	p.events, p.lastChange = p.events+1, now
-	p.risen |= 1 << (model.Index(to) % 64) // peaks wait for MarkPeaks, since several changes may belong to one instant
-	p.noteExit(from, now)
-	p.infections += p.model.Infections.Correction(from, to)
+	p.count(from, to, 1, now)
 	if p.watched[from] || p.watched[to] {
 		p.clock.Interrupt()
 	}
@@ -129,6 +133,16 @@ func (p *Population) Change(slot int32, to uint8, source model.Agent) {
 	if to == model.Gone {
 		p.freeSlot(slot)
 	}
+}
+
+// count adds some changes to the history.
+func (p *Population) count(from, to uint8, n int64, now float64) {
+	p.tally(from).leave(n, now)
+	p.tally(to).enter(n, now)
+	p.events, p.lastChange = p.events+n, now
+	p.risen |= 1 << (model.Index(to) % 64) // peaks wait for MarkPeaks, since several changes may belong to one instant
+	p.noteExit(from, now)
+	p.infections += n * p.model.Infections.Correction(from, to)
 }
 
 // ReadyToChange sends AboutToChange if it is due, and reports false if that failed.
@@ -146,9 +160,9 @@ func (p *Population) SetUnannounced(slot int32, to uint8) { p.set(slot, to) }
 
 // CountUnannounced follows SetUnannounced.
 func (c *census) CountUnannounced(from, to uint8, now float64) {
-	c.tallies[from+1].leave(now)
+	c.tallies[from+1].leave(1, now)
 	entered := &c.tallies[to+1]
-	entered.enter(now)
+	entered.enter(1, now)
 	entered.markPeak(now)
 	c.events++
 	c.lastChange = now
@@ -161,7 +175,12 @@ func (p *Population) CountMove(state uint8) bool {
 }
 
 // MarkPeaks notes the counts that have reached a new height.
-func (p *Population) MarkPeaks() { p.markPeaks(p.clock.Now()) }
+func (p *Population) MarkPeaks() {
+	if p.markPeaks(p.clock.Now()); p.Counted() {
+		p.ByGroup.MarkPeaks()
+	}
+	p.PeaksMarked.Send()
+}
 
 // SetAttr sets an attribute of a living agent.
 func (p *Population) SetAttr(a model.Agent, name string, value model.Value) error {

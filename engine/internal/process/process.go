@@ -45,10 +45,13 @@ type Rewinder interface{ Rewind() }
 // Phase is a process's place in the order of an instant.
 type Phase uint8
 
-// Steps and Delays are judged together, on the states from before either. Of the
-// later phases, each Fire sees what the one before it did.
+// Leaps stand for the time before the instant, and Curves give the values within it. Steps
+// and Delays are judged together, on the states from before either. Of the later phases,
+// each Fire sees what the one before it did.
 const (
 	AtRandom Phase = iota // never at the same time as another
+	Leaps
+	Curves
 	Steps
 	Delays
 	ContactChanges

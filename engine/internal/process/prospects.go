@@ -71,6 +71,15 @@ func (p *Prospects) Allow(from, to uint8) {
 	}
 }
 
+// AllowDeaths says that the agents whom a filter covers could die.
+func (p *Prospects) AllowDeaths(f model.Filter) {
+	for state := range uint8(len(p.model.States)) {
+		if f.Covers(state) && p.occupied[state] {
+			p.Allow(state, model.Gone)
+		}
+	}
+}
+
 // Anything reports whether an action could run, and so do anything.
 func (p *Prospects) Anything() bool { return p.anything }
 

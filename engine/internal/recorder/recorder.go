@@ -21,8 +21,10 @@ import (
 
 // Options is an engine.Record, with what it needs of the scenario.
 type Options struct {
-	NoSeries, Events, Moves bool
-	Every, TMax, BurnIn     float64
+	NoSeries, Events, Moves   bool
+	Incidence, NoStrata       bool
+	By                        string
+	Every, TMax, BurnIn, Leap float64
 }
 
 // Measure is a value that an action recorded.
@@ -39,6 +41,7 @@ type Recorder struct {
 
 	burnIn      float64 // +Inf once it has passed
 	series      series
+	strata      *strata // nil unless they are by an attribute
 	log, starts []model.Event
 	measures    []Measure
 }
@@ -50,6 +53,9 @@ const mostRows = 100_000_000
 func New(w *world.World, options Options) *Recorder {
 	r := &Recorder{w: w, options: options}
 	w.Agents.AboutToChange.Listen(r.catchUp)
+	if options.By != "" && !r.splitsByGroup() {
+		r.strata = newStrata(w, options.By)
+	}
 	if options.Events {
 		w.Agents.Changed.Listen(r.logEvent)
 	}
@@ -62,10 +68,40 @@ func New(w *world.World, options Options) *Recorder {
 	return r
 }
 
+// byGroup is the name, for Options.By, of what groups are split by anyway.
+const byGroup = "group"
+
+func (r *Recorder) splitsByGroup() bool {
+	g, o := r.w.Contacts.Groups, &r.options
+	return g != nil && !o.NoStrata && ((o.By == "" && r.w.Agents.Groups() > 1) || (o.By == byGroup && !g.HasAttr(byGroup)))
+}
+
+// table returns the counts by stratum, or nil.
+func (r *Recorder) table() *population.Table {
+	switch {
+	case r.strata != nil:
+		return &r.strata.table
+	case r.splitsByGroup():
+		return &r.w.Agents.ByGroup
+	}
+	return nil
+}
+
+// Reset checks what is to be recorded, before any callback runs.
+func (r *Recorder) Reset() error {
+	if r.strata == nil {
+		return nil
+	}
+	return r.strata.reset()
+}
+
 // Begin starts from the agents' first states. Results keep the lists of earlier replicates.
 func (r *Recorder) Begin() {
 	w := r.w
-	r.burnIn, r.series, r.log, r.starts, r.measures = cmp.Or(r.options.BurnIn, math.Inf(1)), series{counts: r.series.counts[:0]}, nil, nil, nil
+	r.burnIn, r.series, r.log, r.starts, r.measures = cmp.Or(r.options.BurnIn, math.Inf(1)), series{totals: r.series.totals[:0], strata: r.series.strata[:0]}, nil, nil, nil
+	if r.strata != nil {
+		r.strata.begin()
+	}
 	if !r.options.NoSeries {
 		r.series.every, r.series.halveAt = chooseInterval(w.Model, r.options)
 		r.series.grid = ticks.New(0, r.series.every)
@@ -89,9 +125,15 @@ func (r *Recorder) Begin() {
 // CopyFrom gives r the records of other. Only the series' memory is used again, as
 // results may hold the rest.
 func (r *Recorder) CopyFrom(other *Recorder) {
-	counts := reuse.Slice(r.series.counts, other.series.counts)
-	r.burnIn, r.series, r.series.counts = other.burnIn, other.series, counts
+	r.copyCounts(other)
+	r.burnIn = other.burnIn
 	r.log, r.starts, r.measures = reuse.Slice(nil, other.log), reuse.Slice(nil, other.starts), reuse.Slice(nil, other.measures)
+}
+
+func (r *Recorder) copyCounts(other *Recorder) {
+	if r.series.copyFrom(&other.series); r.strata != nil {
+		r.strata.copyFrom(other.strata)
+	}
 }
 
 func (r *Recorder) awaitNextTime() { r.w.Agents.WarnAfter(min(r.burnIn, r.series.nextTime())) }
@@ -103,7 +145,10 @@ func (r *Recorder) catchUp() {
 		r.w.Agents.RestartIntegrals(r.burnIn)
 		r.burnIn = math.Inf(1)
 	}
-	if err := r.series.sample(r.w, now); err != nil {
+	if r.strata != nil {
+		r.strata.countNewborns()
+	}
+	if err := r.sample(now); err != nil {
 		r.w.Clock.Fail("", err)
 	}
 	r.awaitNextTime()

@@ -24,6 +24,7 @@ type Contacts struct {
 	Edges     Edges
 	Timetable Timetable
 	Walkable  Walkable
+	Groups    Groups
 
 	News
 	Layout     Layout
@@ -42,12 +43,13 @@ func (c *Contacts) Connect(base Base, open func(Base) Space) {
 	c.Edges, _ = c.Space.(Edges)
 	c.Timetable, _ = c.Space.(Timetable)
 	c.Walkable, _ = c.Space.(Walkable)
+	c.Groups, _ = c.Space.(Groups)
 }
 
 // Check checks the space, and that each of a model's rules makes sense in it.
 func (c *Contacts) Check(m *model.Model) (err error) {
 	if c.Space == nil {
-		return errors.New("the scenario has no space; give it a graph, places or a grid")
+		return errors.New("the scenario has no space; give it a graph, groups, places or a grid")
 	}
 	if c.Layout, err = c.Space.Layout(); err != nil {
 		return err
@@ -60,7 +62,10 @@ func (c *Contacts) Check(m *model.Model) (err error) {
 			err = errors.New("prob is a chance per step, or per encounter among walkers, and this scenario has neither; add step = 1 to the model, or give a rate")
 		case r.Timing == model.ByDelay && r.ByContact() && c.Edges == nil:
 			err = errors.New("by with after is one attempt along each edge, and moving agents have no edges; give a rate or a prob")
-		case r.Layer != "":
+		case r.Group != "":
+			_, err = c.FindGroup(r.Group)
+		}
+		if err == nil && r.Layer != "" {
 			layer, err = c.Layers.Named(r.Layer)
 		}
 		if err != nil {

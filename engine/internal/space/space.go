@@ -49,6 +49,8 @@ type Space interface {
 // Layout is what never changes about a space.
 type Layout struct {
 	Agents int
+	// Groups, unless nil, holds the sizes of the groups that are counted instead.
+	Groups []int64
 	// Nodes, unless nil, gives the agents their names and attributes.
 	Nodes *graph.Graph
 	// Graph, unless nil, holds the agents' edges until FirstEdit is sent.

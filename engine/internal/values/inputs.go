@@ -3,6 +3,7 @@ package values
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -83,6 +84,7 @@ type Reader struct {
 	table *table // notes the reads, unless nil
 	// timeless is set for a tabulated rate, which holds until an input changes.
 	timeless bool
+	noAgent  bool
 	err      error
 }
 
@@ -99,7 +101,9 @@ var errNoAgent = errors.New("a birth's rate is a total, so it has no agent to re
 // Read returns an input's value.
 func (r *Reader) Read(in Input) uint64 {
 	switch {
-	case in.Kind < Total && r.state == model.Gone:
+	case in.Kind == Agent && r.from.in.Agents.Counted():
+		r.refuse(population.ErrCounted)
+	case in.Kind < Total && r.noAgent:
 		r.refuse(errNoAgent)
 	case in.Kind == Time && r.timeless:
 		r.refuse(errors.New("the function reads the time; give the rule a max_rate that its rate never exceeds, and that does not itself read the time"))
@@ -109,7 +113,7 @@ func (r *Reader) Read(in Input) uint64 {
 	}
 	if r.slot == population.NoSlot && r.from.Differs(in) {
 		// So far the value was the same for everyone, so anyone will do.
-		r.slot = int32(slices.Index(r.from.in.Agents.States(), r.state))
+		r.slot = r.from.in.Agents.AnyIn(r.state)
 	}
 	if r.table != nil && !slices.Contains(r.table.inputs, in) {
 		r.table.inputs = append(r.table.inputs, in)
@@ -143,6 +147,9 @@ func (r *Reader) Count(kind Kind, state string) int {
 
 // Attr reads Attr or PlaceAttr by name. What is the word for such an attribute.
 func (r *Reader) Attr(kind Kind, what, name string) model.Value {
+	if r.from.in.Agents.Counted() { // a group's attributes are its members' too
+		kind = PlaceAttr
+	}
 	table := r.from.attrs(kind)
 	i := table.Index(name)
 	if i < 0 {
@@ -155,6 +162,17 @@ func (r *Reader) Attr(kind Kind, what, name string) model.Value {
 // Param reads a parameter.
 func (r *Reader) Param(name string) float64 {
 	x, err := r.from.params.Get(name)
-	r.refuse(err)
+	if r.state == model.Gone && r.from.in.Agents.Counted() && r.from.IsAttr(name) {
+		err = fmt.Errorf("a birth's function reads parameter %[1]q, which the groups override; write the rate as an expression, or read a.attr.%[1]s", name)
+	}
+	if r.refuse(err); err != nil || !r.from.in.Model.Reads.Continuous {
+		return x
+	}
+	if i, _ := r.from.in.Model.Param(name); r.from.params.formula(i) != nil && r.from.in.Model.Formulas[i].Continuous {
+		if r.timeless {
+			r.refuse(fmt.Errorf("the function reads parameter %q, which changes continuously; write the rate as an expression, or give the rule a max_rate", name))
+		}
+		r.Read(Input{Kind: Time})
+	}
 	return x
 }

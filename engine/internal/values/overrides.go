@@ -17,7 +17,29 @@ const (
 	readByRule
 )
 
+// noteRead takes in the parameters that a formula rests on.
 func (p *Params) noteRead(param int) {
+	p.noteUse(param)
+	if p.formula(param) != nil {
+		p.noteNames(p.in.Model.Formulas[param].Names...)
+	}
+}
+
+func (p *Params) noteReadsOf(q *model.Quantity) {
+	if p.noteNames(q.Name); q.Formula != nil {
+		p.noteNames(q.Formula.Names...)
+	}
+}
+
+func (p *Params) noteNames(names ...string) {
+	for _, name := range names {
+		if param := slices.Index(p.in.Model.ParamNames, name); param >= 0 {
+			p.noteUse(param)
+		}
+	}
+}
+
+func (p *Params) noteUse(param int) {
 	if p.in.Streams.InRule() {
 		p.uses[param] = readByRule
 	} else if p.in.Streams.InAttr() && p.uses[param] != readByRule {
@@ -53,7 +75,9 @@ func (p *Params) everyoneOverrides(param int) bool {
 	}
 	everyone := complete(&agents.Attrs, agents.Slots(), func(slot int32) bool { return agents.State(slot) == model.Gone }) ||
 		complete(&contacts.PlaceAttrs, contacts.Layout.PlaceCount, func(int32) bool { return false })
-	return everyone && !slices.ContainsFunc(p.in.Model.Quantities, func(q *model.Quantity) bool { return q.Param == param && q.Rule.From == model.Gone })
+	return everyone && !slices.ContainsFunc(p.in.Model.Quantities, func(q *model.Quantity) bool {
+		return q.Reads(p.in.Model.ParamNames[param]) && q.Rule.From == model.Gone && !agents.Counted()
+	})
 }
 
 // Overridden lists the parameters whose values attributes have made void.

@@ -1,6 +1,7 @@
 package world
 
 import (
+	"cmp"
 	"fmt"
 
 	"epish/engine/internal/model"
@@ -12,7 +13,7 @@ import (
 // It returns Nobody if there is no room.
 func (w *World) AddAgent(state string, place int32) (model.Agent, error) {
 	to, err := w.Model.State(state)
-	if err != nil {
+	if err = cmp.Or(err, w.Agents.CheckIndividuals()); err != nil {
 		return model.Nobody, err
 	}
 	slot := w.addNewborn(to, place)
@@ -47,7 +48,7 @@ func (w *World) addNewborn(state uint8, place int32) int32 {
 // GiveFirstAttrs gives the first agents the model's attributes.
 func (w *World) GiveFirstAttrs() {
 	for i, attr := range w.Model.Attrs {
-		for slot := 0; slot < w.Agents.Originals() && w.Clock.Err() == nil && (attr.Of != nil || attr.Draw != nil); slot++ {
+		for slot := 0; slot < w.Agents.Originals() && w.Clock.Err() == nil && (attr.Of != nil || attr.Drawn != nil); slot++ {
 			w.giveAttr(i, int32(slot))
 		}
 	}
@@ -55,7 +56,7 @@ func (w *World) GiveFirstAttrs() {
 
 func (w *World) giveAttr(i int, slot int32) {
 	attr, agent := &w.Model.Attrs[i], w.Agents.AgentIn(slot)
-	if attr.Of == nil && attr.Draw == nil {
+	if attr.Of == nil && attr.Drawn == nil {
 		return
 	}
 	var value model.Value
@@ -63,8 +64,8 @@ func (w *World) giveAttr(i int, slot int32) {
 	outer := w.Streams.Enter(w.Streams.OfAttr(i))
 	if attr.Of != nil {
 		value, err = attr.Of(w.Sim, agent)
-	} else {
-		value = model.Value{Kind: model.NumberKind, Number: attr.Draw(w.Sim.Rand())}
+	} else if dist := w.Quantities.Dist(attr.Drawn, slot); dist != nil {
+		value = model.Value{Kind: model.NumberKind, Number: dist.Draw(w.Sim.Rand())}
 	}
 	w.Streams.Leave(outer)
 	if err == nil {

@@ -15,8 +15,11 @@ type progress struct {
 }
 
 // CountAct counts an event or an action, and ends a replicate whose clock no longer moves.
-func (w *World) CountAct(label string) {
-	if acts := w.Clock.CountAct(); acts > 200_000+(8+len(w.Model.States))*w.Agents.Slots() {
+func (w *World) CountAct(label string) { w.CountActs(label, 1) }
+
+// CountActs is CountAct for several.
+func (w *World) CountActs(label string, n int) {
+	if acts := w.Clock.CountActs(n); acts > 200_000 && acts > 200_000+(8+len(w.Model.States))*max(w.Agents.Slots(), w.Agents.Living()) {
 		w.Clock.Fail(label, fmt.Errorf("%d events have happened at this one instant, with no end in sight; "+
 			"look for a cycle of delays of 0, of hooks or of actions that undo one another, or of enormous rates", acts-1))
 	}

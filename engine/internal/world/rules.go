@@ -1,7 +1,9 @@
 package world
 
 import (
+	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"epish/engine/internal/model"
@@ -16,7 +18,7 @@ const AnySource = -2
 // Fire carries out a rule whose random time has come.
 func (w *World) Fire(r *model.Rule, slot, source int32) {
 	w.CountAct(r.Label)
-	if r.Bounded != nil && !w.accepts(r, slot) {
+	if r.Bounded != nil && !w.Accepts(r, slot) {
 		return
 	}
 	if to := w.DrawOutcome(r, slot); w.Clock.Err() == nil {
@@ -25,17 +27,33 @@ func (w *World) Fire(r *model.Rule, slot, source int32) {
 	}
 }
 
-// accepts thins the events of a rule's max_rate down to its rate (Lewis and Shedler, 1979).
-func (w *World) accepts(r *model.Rule, slot int32) bool {
-	bound := w.Quantities.Value(r.Amount, slot)
-	rate := w.Quantities.Call(r.Bounded, slot)
-	if rate > bound*(1+1e-12) {
+// Accepts thins the events of a Bounded rule down to its rate (Lewis and Shedler, 1979).
+func (w *World) Accepts(r *model.Rule, slot int32) bool {
+	bound, shared := w.Quantities.Constant(r.Amount)
+	if !shared {
+		bound = w.Quantities.Value(r.Amount, slot)
+	}
+	if r.Bounded.Func == nil {
+		x := w.Streams.Dynamics.Float64() * bound
+		return (shared && x < w.Quantities.Least(r.Amount, slot)) || x < w.Quantities.Value(r.Bounded, slot)
+	}
+	rate := w.RateNow(r, slot)
+	return w.Streams.Dynamics.Float64()*bound < rate
+}
+
+// RateNow returns a rule's rate itself, and not its bound, for the agent in a slot.
+func (w *World) RateNow(r *model.Rule, slot int32) float64 {
+	if r.Bounded == nil || r.Bounded.Func == nil {
+		return w.Quantities.Value(cmp.Or(r.Bounded, r.Amount), slot)
+	}
+	bound, rate := w.Quantities.Value(r.Amount, slot), w.Quantities.Call(r.Bounded, slot)
+	if rate > bound*(1+1e-12) && !w.options.Leaps {
 		w.Clock.Fail(r.Label, fmt.Errorf("the rate is %g, above its max_rate of %g; raise max_rate to the most that the rate can be", rate, bound))
 	}
 	if rate == 0 {
 		w.CountIdle(4) // it is likelier than other idle events to be so for good
 	}
-	return w.Streams.Dynamics.Float64()*bound < rate
+	return rate
 }
 
 // DrawOutcome returns the state to which a rule sends an agent.
@@ -92,7 +110,7 @@ func (w *World) CarryOut(r *model.Rule, slot int32, to uint8, source int32) {
 		}
 	case to:
 	default:
-		w.Agents.NoteOutcome(r, to)
+		w.Agents.NoteOutcomes(r, to, 1)
 		if w.Agents.Change(slot, to, by); to == model.Gone {
 			w.Contacts.AfterDeath(slot)
 		}
@@ -115,19 +133,30 @@ func (w *World) SetState(a model.Agent, to uint8, source model.Agent) error {
 	return w.Clock.Err()
 }
 
+// HasAgentsFor reports whether a rule has someone to act on and, if it needs them, sources.
+func (w *World) HasAgentsFor(r *model.Rule) bool {
+	present := func(state uint8) bool { return w.Agents.Count(state) > 0 }
+	return r.From == model.Gone || (present(r.From) && (!r.ByContact() || slices.ContainsFunc(r.By, present)))
+}
+
 // MayActOnNewContacts reports whether a change of contacts could give a rule someone to act on.
 func (w *World) MayActOnNewContacts() bool {
-	present := func(state uint8) bool { return w.Agents.Count(state) > 0 }
 	dependsOnCompany := func(in values.Input) bool {
 		return in.Kind == values.Place || in.Kind == values.PlaceAttr || (in.Kind == values.Near && w.Agents.Total(model.Filter(in.Index)) > 0)
 	}
 	return slices.ContainsFunc(w.Model.Rules, func(r *model.Rule) bool {
 		switch {
-		case r.Moves || r.From == model.Gone || !present(r.From) || w.Quantities.IsOff(r):
+		case r.Moves || r.From == model.Gone || !w.HasAgentsFor(r) || w.Quantities.IsOff(r):
 			return false
 		case r.ByContact():
-			return slices.ContainsFunc(r.By, present)
+			return true
 		}
 		return r.Timing != model.ByDelay && slices.ContainsFunc(w.Quantities.Inputs(r.Amount), dependsOnCompany)
 	})
+}
+
+// TravelMatters reports whether travel between groups keeps a replicate going: always up to a
+// time limit, and otherwise while it could bring agents to where a rule can act.
+func (w *World) TravelMatters(limit float64) bool {
+	return limit <= math.MaxFloat64 || w.MayActOnNewContacts()
 }

@@ -4,6 +4,8 @@
 package world
 
 import (
+	"math/rand/v2"
+
 	"epish/engine/internal/clock"
 	"epish/engine/internal/model"
 	"epish/engine/internal/notify"
@@ -13,6 +15,7 @@ import (
 	"epish/engine/internal/storage/reuse"
 	"epish/engine/internal/streams"
 	"epish/engine/internal/values"
+	"epish/internal/base/rng"
 )
 
 // World joins the parts of one replicate that are not processes.
@@ -34,6 +37,9 @@ type World struct {
 	batch   batch
 	calls   []call // the actions and hooks that have yet to run
 	progress
+	// source is what rand, and so each delay's distribution, draws from.
+	source rng.Source
+	rand   *rand.Rand
 }
 
 // Options says how a replicate is used.
@@ -42,6 +48,8 @@ type Options struct {
 	Live bool
 	// KeepsSources is set if someone will read the sources of changes.
 	KeepsSources bool
+	TMax         float64
+	Leaps        bool
 	// ProcessesGoBeyondRules reports whether any process does.
 	ProcessesGoBeyondRules func() bool
 }
@@ -51,8 +59,9 @@ func New(sim model.Sim, m *model.Model, open func(space.Base) space.Space, optio
 	w := &World{Sim: sim, Model: m, options: options}
 	w.Agents, w.Streams = population.New(m, &w.Clock), streams.New(&w.Clock)
 	w.Contacts.Connect(space.Base{Model: m, Agents: w.Agents, Clock: &w.Clock, Streams: &w.Streams}, open)
-	w.Params = values.NewParams(values.Setting{Sim: sim, Model: m, Clock: &w.Clock, Streams: &w.Streams, Agents: w.Agents, Contacts: &w.Contacts})
+	w.Params = values.NewParams(values.Setting{Sim: sim, Model: m, Clock: &w.Clock, Streams: &w.Streams, Agents: w.Agents, Contacts: &w.Contacts, TMax: options.TMax, Leaps: options.Leaps})
 	w.Quantities.Connect(&w.Params)
+	w.rand = rand.New(&w.source)
 	if len(m.Hooks) > 0 {
 		w.Agents.Changed.Listen(w.queueHooks)
 	}
@@ -64,7 +73,11 @@ func New(sim model.Sim, m *model.Model, open func(space.Base) space.Space, optio
 func (w *World) Reset(seed uint64, replicate int) error {
 	w.Clock.Reset(replicate)
 	w.Streams.Reset(streams.Root(seed, replicate), w.Model)
-	w.Agents.Reset(w.Contacts.Layout.Agents, w.Contacts.Layout.Nodes)
+	if layout := &w.Contacts.Layout; layout.Groups != nil {
+		w.Agents.ResetGroups(layout.Groups)
+	} else {
+		w.Agents.Reset(layout.Agents, layout.Nodes)
+	}
 	w.Contacts.Reset()
 	w.Params.Reset()
 	w.batch.claims, w.progress = w.batch.claims[:0], progress{}
@@ -74,6 +87,7 @@ func (w *World) Reset(seed uint64, replicate int) error {
 // Begin starts the history, once the agents have their first states and attributes.
 func (w *World) Begin() {
 	w.Params.Begin()
+	w.Quantities.Begin()
 	w.Agents.Begin()
 	w.calls = w.calls[:0]
 	for i := range w.Model.Hooks {

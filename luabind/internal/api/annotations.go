@@ -32,7 +32,7 @@ import (
 
 var (
 	publicFunction = regexp.MustCompile(`^function (\w+)\.(\w+)\(`)
-	annotatedField = regexp.MustCompile(`^(\w+)(\??) +((?:fun\(.*?\)(?:: \S+)?|\(fun\(.*?\)(?:: \w+)?\)|<.*?>|\S)+) *(.*)$`)
+	annotatedField = regexp.MustCompile(`^(\w+|\[string\])(\??) +((?:fun\(.*?\)(?:: \S+)?|\(fun\(.*?\)(?:: \w+)?\)|<.*?>|\S)+) *(.*)$`)
 )
 
 // comment is a block of annotations.
@@ -95,7 +95,7 @@ func (b *comment) read(line string, types map[string]*Type) error {
 			return fmt.Errorf("cannot read %q; write %s name type help", line, tag)
 		}
 		t, err := parseType(parts[3], types)
-		b.fields = append(b.fields, Field{Name: parts[1], Type: t, Help: parts[4], Required: parts[2] == ""})
+		b.fields = append(b.fields, Field{Name: parts[1], Type: t, Help: parts[4], Required: parts[2] == "" && parts[1] != mentionedKeys})
 		return err
 	case !strings.HasPrefix(tag, "@"):
 		b.help = append(b.help, line)

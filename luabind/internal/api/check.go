@@ -83,6 +83,9 @@ func (t *Type) checkRecord(table *lua.LTable) *Mismatch {
 			name = firstItem
 		}
 		f := t.field(string(name))
+		if others := t.field(mentionedKeys); f == nil && others != nil && mentions(table, string(name)) {
+			f = &Field{Name: string(name), Type: others.Type}
+		}
 		switch {
 		case f == nil && named:
 			return &Mismatch{unknown: string(name), inside: spell.Unknown("key", string(name), t.keys())}
@@ -134,7 +137,7 @@ func (t *Type) checkMap(table *lua.LTable) *Mismatch {
 func (t *Type) keys() []string {
 	var keys []string
 	for _, f := range t.Fields {
-		if f.Name != firstItem {
+		if f.Name != firstItem && f.Name != mentionedKeys {
 			keys = append(keys, f.Name)
 		}
 	}

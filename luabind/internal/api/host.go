@@ -8,6 +8,7 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
+	"epish/engine"
 	"epish/internal/formats/safetext"
 	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/lua51"
@@ -22,6 +23,8 @@ type Host struct {
 	// Rand returns the stream to draw from now: the script's, or that of the
 	// replicate's running callback. Call it only to draw.
 	Rand func() *rand.Rand
+	// Value works out a name, an expression or a curve. It is nil outside a replicate.
+	Value func(engine.Quantity) (float64, error)
 	// InReplicate is true of a worker.
 	InReplicate bool
 

@@ -2,6 +2,10 @@ package api
 
 import (
 	"fmt"
+	"math"
+	"slices"
+
+	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
 	"epish/engine/graph"
@@ -16,7 +20,27 @@ var (
 		Behaviour[*graph.Graph]{String: func(g *graph.Graph) string { return "graph: " + netfile.Describe(g) }})
 	Dist = NewClass("Dist", "a distribution from epi.dist", "A probability distribution, for delays, attributes and degrees.",
 		Behaviour[engine.Dist]{})
+	Curve = NewClass("Curve", "a curve from epi.curve", "A value that follows the time.", Behaviour[engine.Curve]{})
+
+	// PlainDist is for where there are no parameters that its arguments could name.
+	PlainDist = &Type{Name: "Dist", Want: "a distribution from epi.dist whose arguments are numbers", Accepts: func(v lua.LValue) bool {
+		dist, ok := Dist.From(v)
+		return ok && !math.IsNaN(dist.Mean())
+	}}
 )
+
+// mentions reports whether an expression or a curve among a table's values has a name in it.
+func mentions(table *lua.LTable, name string) bool {
+	for _, v := range Pairs(table) {
+		if curve, ok := Curve.From(v); ok && slices.Contains(engine.NamesIn(curve), name) {
+			return true
+		}
+		if v.Type() == lua.LTString && slices.Contains(engine.NamesIn(engine.Name(v.String())), name) {
+			return true
+		}
+	}
+	return false
+}
 
 // FindNode returns the node with a name. Errors call it a kind, such as "place".
 func FindNode(g *graph.Graph, kind, name string) (int, error) {

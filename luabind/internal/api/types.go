@@ -81,7 +81,7 @@ func Record(fields ...Field) *Type {
 		if key == firstItem {
 			key = "[1]"
 		}
-		if !f.Required {
+		if !f.Required && key != mentionedKeys {
 			key += "?"
 		}
 		keys[i] = key + ": " + f.Type.Name
@@ -89,7 +89,11 @@ func Record(fields ...Field) *Type {
 	return &Type{Name: "{ " + strings.Join(keys, ", ") + " }", Want: "a table", Accepts: Table.Accepts, Fields: fields}
 }
 
-const firstItem = "1"
+const (
+	firstItem = "1"
+	// mentionedKeys stands for the other keys, which are allowed if an expression or a curve in the table names them.
+	mentionedKeys = "[string]"
+)
 
 // ListOf is a list with no gaps and no named keys.
 func ListOf(item *Type) *Type {

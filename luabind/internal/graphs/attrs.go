@@ -32,7 +32,7 @@ func attributeMethods() []api.Function {
 		method(api.Function{
 			Name: "with_attr", Returns: "Graph",
 			Params: []api.Field{attrParam, required("values",
-				api.Either(attrValue, api.Table, api.Dist.Type, api.Func("fun(node: integer|string): number|string|nil")),
+				api.Either(attrValue, api.Table, api.PlainDist, api.Func("fun(node: integer|string): number|string|nil")),
 				"One value for all, a table by nodes' names, a distribution, or a function of a node's name. Values are all numbers or all strings."),
 				optional("options", api.Record(seedKey), "")},
 			Help:    "Returns a graph like this one whose nodes have an attribute. Agents on its nodes get it too.",

@@ -13,7 +13,7 @@ import (
 // The builders here take counts from a list, a distribution or a function.
 
 func counts(item *api.Type, signature string, others ...*api.Type) *api.Type {
-	return api.Either(append([]*api.Type{api.ListOf(item), api.Dist.Type, api.Func(signature)}, others...)...)
+	return api.Either(append([]*api.Type{api.ListOf(item), api.PlainDist, api.Func(signature)}, others...)...)
 }
 
 func degreeBuilders() []api.Function {

@@ -13,6 +13,7 @@ import (
 	"epish/engine"
 	"epish/internal/base/lists"
 	"epish/luabind/internal/api"
+	"epish/luabind/internal/sims"
 )
 
 // A form is one set of keys that settles a distribution.
@@ -36,7 +37,11 @@ func moments(build func(mean, sd float64) (engine.Dist, error)) []form {
 }
 
 func positiveKey(name, help string) api.Field {
-	return api.Field{Name: name, Type: api.Positive, Help: help}
+	return api.Field{Name: name, Type: orFormula(api.Positive), Help: help}
+}
+
+func orFormula(number *api.Type) *api.Type {
+	return api.Either(number, api.String, api.Curve.Type).Called(number.Want + ", or a name, an expression or a curve")
 }
 
 var momentKeys = []api.Field{
@@ -48,7 +53,7 @@ var momentKeys = []api.Field{
 // Dists declares epi.dist.
 func Dists() api.Module {
 	return api.Module{
-		Namespaces: []api.Namespace{{Name: "epi.dist", Help: "Probability distributions, for delays, attributes and degrees."}},
+		Namespaces: []api.Namespace{{Name: "epi.dist", Help: "Probability distributions, for delays, attributes and degrees. In a model, their arguments may be names, expressions or curves."}},
 		Functions: []api.Function{
 			fixedDist(),
 			family("exponential", "A wait without memory.", "rate = 2",
@@ -61,12 +66,12 @@ func Dists() api.Module {
 				append([]form{twoKeys("shape", "scale", engine.Weibull), twoKeys("shape", "mean", weibullOfMean)}, moments(weibullOfMoments)...)...),
 			family("lognormal", "The distribution whose logarithm is normal.", "mean = 4, sd = 1.5",
 				append([]api.Field{
-					{Name: "mu", Type: api.Number, Help: "The mean of the logarithm."},
+					{Name: "mu", Type: orFormula(api.Number), Help: "The mean of the logarithm."},
 					positiveKey("sigma", "The standard deviation of the logarithm."),
 				}, momentKeys...),
 				append([]form{twoKeys("mu", "sigma", engine.LogNormal)}, moments(logNormalOfMoments)...)...),
 			family("uniform", "A flat distribution over real numbers.", "min = 2, max = 5",
-				[]api.Field{{Name: "min", Type: api.Number, Help: "The lower end."}, {Name: "max", Type: api.Number, Help: "The upper end."}},
+				[]api.Field{{Name: "min", Type: orFormula(api.Number), Help: "The lower end."}, {Name: "max", Type: orFormula(api.Number), Help: "The upper end."}},
 				twoKeys("min", "max", engine.Uniform)),
 			empiricalDist(),
 			{
@@ -74,13 +79,20 @@ func Dists() api.Module {
 				Help:    "Draws one value, from the same stream as math.random.",
 				Example: "print(epi.dist.gamma { shape = 3, rate = 2 }:draw())",
 				Run: func(c api.Call) (lua.LValue, error) {
-					return lua.LNumber(api.Dist.Self(c).Draw(c.Host().Rand())), nil
+					dist, err := settle(c)
+					if err != nil {
+						return nil, err
+					}
+					return lua.LNumber(dist.Draw(c.Host().Rand())), nil
 				},
 			},
 		},
 		Properties: []api.Property{{
 			Of: api.Dist.Class, Name: "mean", Type: "number", Help: "The expected value.",
-			Get: func(c api.Call) (lua.LValue, error) { return lua.LNumber(api.Dist.Self(c).Mean()), nil },
+			Get: func(c api.Call) (lua.LValue, error) {
+				dist, err := settle(c)
+				return lua.LNumber(dist.Mean()), err
+			},
 		}},
 	}
 }
@@ -104,8 +116,7 @@ func family(name, help, example string, keys []api.Field, forms ...form) api.Fun
 			slices.Sort(given)
 			for _, f := range forms {
 				if slices.Equal(given, slices.Sorted(slices.Values(f.keys))) {
-					x := lists.Map(f.keys, func(key string) float64 { return c.Option(key).Number() })
-					return newDist(f.build(x))
+					return f.distOf(name, keys, lists.Map(f.keys, func(key string) lua.LValue { return c.Option(key).Lua }))
 				}
 			}
 			return nil, fmt.Errorf("the keys { %s } do not settle the distribution; give %s", strings.Join(given, ", "), advice)
@@ -113,20 +124,53 @@ func family(name, help, example string, keys []api.Field, forms ...form) api.Fun
 	}
 }
 
+// distOf leaves a distribution with a name among its arguments for the engine to settle.
+func (f form) distOf(family string, keys []api.Field, values []lua.LValue) (lua.LValue, error) {
+	if !slices.ContainsFunc(values, func(v lua.LValue) bool { return v.Type() != lua.LTNumber }) {
+		return newDist(f.build(lists.Map(values, func(v lua.LValue) float64 { return float64(v.(lua.LNumber)) })))
+	}
+	var shown []string
+	for i, key := range f.keys {
+		shown = append(shown, key+" "+showValue(values[i]))
+	}
+	text := fmt.Sprintf("%s(%s)", family, strings.Join(shown, ", "))
+	return api.Dist.New(engine.DistOf(text, lists.Map(values, sims.FormulaOf), func(x []float64) (engine.Dist, error) {
+		for _, key := range keys {
+			if i := slices.Index(f.keys, key.Name); i >= 0 && !key.Type.Accepts(lua.LNumber(x[i])) {
+				return engine.Dist{}, fmt.Errorf("%s is %g; it must be %s", key.Name, x[i], key.Type.Alternatives[0].Want)
+			}
+		}
+		return f.build(x)
+	})), nil
+}
+
+// settle gives a distribution's arguments the values that they have in the running replicate.
+func settle(c api.Call) (engine.Dist, error) {
+	return api.Dist.Self(c).Settle(func(q engine.Quantity) (float64, error) {
+		if number, ok := q.(engine.Number); ok {
+			return float64(number), nil
+		} else if c.Host().Value == nil {
+			return 0, fmt.Errorf("%q has a value only inside a replicate; give a number, or use the distribution in a model or a policy", q)
+		}
+		return c.Host().Value(q)
+	})
+}
+
 func newDist(d engine.Dist, err error) (lua.LValue, error) { return api.Dist.New(d), err }
 
 func fixedDist() api.Function {
-	value := api.Field{Name: "value", Type: api.Number, Required: true, Help: "The value."}
+	value := api.Field{Name: "value", Type: orFormula(api.Number), Required: true, Help: "The value."}
 	return api.Function{
 		Name: "epi.dist.fixed", Returns: "Dist",
-		Params:  []api.Field{{Name: "value", Type: api.Either(api.Number, api.Record(value)), Required: true, Help: "A number, or { value = number }."}},
+		Params:  []api.Field{{Name: "value", Type: api.Either(value.Type, api.Record(value)), Required: true, Help: "A number, or { value = number }."}},
 		Help:    "Always the same value.",
 		Example: "print(epi.dist.fixed(7).mean)",
 		Run: func(c api.Call) (lua.LValue, error) {
-			if c.Arg(0).Is(api.Table) {
-				return newDist(engine.Fixed(c.Option("value").Number()))
+			given := c.Arg(0)
+			if given.Is(api.Table) {
+				given = c.Option("value")
 			}
-			return newDist(engine.Fixed(c.Arg(0).Number()))
+			return oneKey("value", engine.Fixed).distOf("fixed", nil, []lua.LValue{given.Lua})
 		},
 	}
 }

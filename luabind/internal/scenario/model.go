@@ -19,7 +19,7 @@ import (
 type Definition struct {
 	name   string
 	states []string
-	params map[string]float64
+	params map[string]lua.LValue // each a sims.Formula
 	step   float64
 	rules  []rule
 	attrs  []attr
@@ -36,7 +36,7 @@ var Model = api.NewClass("Model", "a model from epi.model or epi.models",
 	"States, and the rules that move agents between them. It never changes, and runs in any space where its rules make sense.",
 	api.Behaviour[*Definition]{})
 
-var paramsType = api.MapOf(api.Number)
+var paramsType = api.MapOf(sims.Formula)
 
 func modelFields() []api.Field {
 	attrType := api.Either(api.Dist.Type, sims.AttrValue, api.Func("fun(a: Agent, sim: Sim): any")).
@@ -44,7 +44,7 @@ func modelFields() []api.Field {
 	return []api.Field{
 		{Name: "name", Type: api.String, Help: "Logged with each run."},
 		{Name: "states", Type: api.ListOf(api.String), Help: "Agents start in the first."},
-		{Name: "params", Type: paramsType, Help: "Named numbers, which rules use and policies can change."},
+		{Name: "params", Type: paramsType, Help: "Named numbers, expressions or curves, which rules use and policies can change."},
 		{Name: "rules", Type: api.ListOf(ruleType), Help: "How agents change. Rules out of one state compete."},
 		{Name: "step", Type: api.Positive, Help: "The time between synchronous steps, at which rules with prob act."},
 		{Name: "attrs", Type: api.MapOf(attrType), Help: "Attributes that each agent is given, newborns too, in the order written."},
@@ -89,7 +89,7 @@ print(epi.model(definition))`,
 // extend returns a checked model: d, with what the call's table adds.
 func (d *Definition) extend(c api.Call) (lua.LValue, error) {
 	more := Definition{
-		name: d.name, states: slices.Clone(d.states), params: map[string]float64{}, step: d.step,
+		name: d.name, states: slices.Clone(d.states), params: map[string]lua.LValue{}, step: d.step,
 		rules: slices.Clone(d.rules), attrs: slices.Clone(d.attrs), hooks: slices.Clone(d.hooks),
 	}
 	maps.Copy(more.params, d.params)
@@ -116,7 +116,7 @@ func (d *Definition) addNames(table api.Value) {
 		}
 	}
 	for name, value := range table.Get("params").Entries() {
-		d.params[name] = value.Number()
+		d.params[name] = value.Lua
 	}
 	for name, value := range table.Get("attrs").Entries() {
 		if i := slices.IndexFunc(d.attrs, func(a attr) bool { return a.name == name }); i >= 0 {
@@ -151,7 +151,17 @@ func (d *Definition) addRules(c api.Call, key string) error {
 func (d *Definition) Describe() engine.Model { return d.bind(sims.Describer()) }
 
 func (d *Definition) bind(b *sims.Binder) engine.Model {
-	m := engine.Model{Name: d.name, States: d.states, Params: d.params, Step: d.step}
+	m := engine.Model{Name: d.name, States: d.states, Params: map[string]float64{}, Step: d.step}
+	for name, value := range d.params {
+		if x, ok := value.(lua.LNumber); ok {
+			m.Params[name] = float64(x)
+			continue
+		}
+		if m.Formulas == nil {
+			m.Formulas = map[string]engine.Quantity{}
+		}
+		m.Formulas[name] = sims.FormulaOf(value)
+	}
 	for _, r := range d.rules {
 		m.Rules = append(m.Rules, r.bind(b))
 	}
@@ -183,7 +193,7 @@ func (d *Definition) table(L *lua.LState) *lua.LTable {
 	}
 	table.RawSetString("states", api.NewList(L, d.states, api.Text))
 	for _, name := range slices.Sorted(maps.Keys(d.params)) {
-		params.RawSetString(name, lua.LNumber(d.params[name]))
+		params.RawSetString(name, d.params[name])
 	}
 	table.RawSetString("params", params)
 	if d.step > 0 {
@@ -217,18 +227,17 @@ func copyTables(L *lua.LState, v lua.LValue) lua.LValue {
 var modelParams = api.NewClass("ModelParams", "a model's parameters, which are read by name or listed by model:definition().params", "", api.Behaviour[*Definition]{
 	String: func(d *Definition) string { return "{ " + strings.Join(d.showParams(), ", ") + " }" },
 	Index: func(_ api.Call, d *Definition, key lua.LValue) (lua.LValue, error) {
-		x, err := d.param(key.String())
-		return lua.LNumber(x), err
+		return d.param(key.String())
 	},
 	Assign: func(_ api.Call, _ *Definition, key, _ lua.LValue) error {
 		return fmt.Errorf("a model never changes; write params = { %s = value } in the scenario, or in model:extend", key)
 	},
 })
 
-func (d *Definition) param(name string) (float64, error) {
+func (d *Definition) param(name string) (lua.LValue, error) {
 	x, known := d.params[name]
 	if !known {
-		return 0, spell.Unknown("parameter", name, slices.Sorted(maps.Keys(d.params)))
+		return nil, spell.Unknown("parameter", name, slices.Sorted(maps.Keys(d.params)))
 	}
 	return x, nil
 }
@@ -241,7 +250,7 @@ func modelProperties() []api.Property {
 	return []api.Property{
 		property("name", "string", "Its name, or an empty string.", func(_ *lua.LState, d *Definition) lua.LValue { return api.Text(d.name) }),
 		property("states", "string[]", "A copy of its states.", func(L *lua.LState, d *Definition) lua.LValue { return api.NewList(L, d.states, api.Text) }),
-		property("params", "table<string, number>", "Its parameters, to be read by name: model.params.beta. The definition lists them all.",
+		property("params", "table<string, number|string|Curve>", "Its parameters, to be read by name: model.params.beta. The definition lists them all.",
 			func(_ *lua.LState, d *Definition) lua.LValue { return modelParams.New(d) }),
 		property("step", "number?", "The time between its synchronous steps, if it has any.", func(_ *lua.LState, d *Definition) lua.LValue {
 			if d.step == 0 {

@@ -11,11 +11,11 @@ import (
 	"epish/luabind/internal/sims"
 )
 
-// Module declares epi.model, epi.space and epi.start.
+// Module declares epi.model, epi.curve, epi.space and epi.start.
 func Module() api.Module {
 	return api.Module{
-		Namespaces: []api.Namespace{{Name: "epi.space", Help: "Spaces in which agents move. Any graph is a space too, with an agent on each node."}},
-		Functions:  slices.Concat(modelFunctions(), spaceFunctions(), []api.Function{startFunction()}),
+		Namespaces: []api.Namespace{{Name: "epi.space", Help: "Populations as counts, and spaces in which agents move. Any graph is a space too, with an agent on each node."}},
+		Functions:  slices.Concat(modelFunctions(), []api.Function{curveFunction()}, groupFunctions(), spaceFunctions(), []api.Function{startFunction()}),
 		Properties: modelProperties(),
 	}
 }
@@ -23,7 +23,8 @@ func Module() api.Module {
 // AnnotationTypes are the types that the standard library's annotations may name.
 func AnnotationTypes() []*api.Type {
 	return []*api.Type{
-		spaceClass.Type, api.NotNegative.Named("Rate"), Quantity.Named("Quantity"), Policies.Named("Policy"),
+		spaceClass.Type, api.NotNegative.Named("Rate"), Quantity.Named("Quantity"), sims.Formula.Named("Formula"), api.Curve.Type,
+		Policies.Named("Policy"),
 		sims.ConditionType.Named("Condition"), sims.Amount.Named("Amount"),
 		api.NotNegative.Named("Time"), api.Positive.Named("Positive"), api.Probability.Named("Probability"),
 		api.Count.Named("Count"), api.Natural.Named("Natural"),

@@ -14,8 +14,8 @@ import (
 
 var (
 	quantityFunc = api.Func("fun(a: Agent, p: table<string, number>, t: number): number")
-	// Quantity is a number, a name or a function. The engine checks its range.
-	Quantity = api.Either(api.Number, api.String, quantityFunc).Called("a finite number, the name of a parameter or an attribute, or a function")
+	// Quantity is a number, a name, an expression, a curve or a function. The engine checks its range.
+	Quantity = api.Either(sims.Formula, quantityFunc).Called("a finite number, the name of a parameter or an attribute, an expression, a curve or a function")
 
 	reactionType = api.Func("fun(a: Agent, sim: Sim, source: Agent?, from: string?, to: string?)")
 	changeType   = api.String.Called(`a change such as "S -> I"`)
@@ -25,6 +25,7 @@ var (
 			Help: `"S -> I" for a change, "-> S" for a birth, "I ->" for a death, or a state or "*" alone for a clock that runs action.`},
 		api.Field{Name: "by", Type: sims.States, Help: "The rule acts through each contact in one of these states."},
 		api.Field{Name: "layer", Type: api.String, Help: "Only edges of this layer count, for by, a.near and a.degree."},
+		api.Field{Name: "group", Type: api.NodeName, Help: "For a birth on groups: the one that newborns join. Without it, all share them by size."},
 		api.Field{Name: "rate", Type: Quantity, Help: "A hazard for each unit of time. For a birth it is a total."},
 		api.Field{Name: "max_rate", Type: Quantity, Help: "A bound on a rate function, which may then read the time."},
 		api.Field{Name: "prob", Type: Quantity, Help: "A chance for each step or, among walkers, each encounter."},
@@ -57,7 +58,7 @@ type branch struct {
 
 func readRule(L *lua.LState, v api.Value, where string) (rule, error) {
 	r := rule{
-		plain: engine.Rule{By: v.Get("by").Texts(), Layer: v.Get("layer").Text(), Where: where},
+		plain: engine.Rule{By: v.Get("by").Texts(), Layer: v.Get("layer").Text(), Group: v.Get("group").Name(), Where: where},
 		rate:  v.Get("rate").Lua, maxRate: v.Get("max_rate").Lua, prob: v.Get("prob").Lua, after: v.Get("after").Lua,
 		action: v.Get("action").Function(), written: copyTables(L, v.Lua),
 	}
@@ -119,18 +120,13 @@ func (r rule) bind(b *sims.Binder) engine.Rule {
 }
 
 func bindQuantity(b *sims.Binder, v lua.LValue, role sims.Role, birth bool) engine.Quantity {
-	switch v := v.(type) {
-	case lua.LNumber:
-		return engine.Number(v)
-	case lua.LString:
-		return engine.Name(v)
-	case *lua.LFunction:
-		return b.Quantity(v, role, birth)
+	if fn, ok := v.(*lua.LFunction); ok {
+		return b.Quantity(fn, role, birth)
 	}
 	if dist, ok := api.Dist.From(v); ok {
 		return dist
 	}
-	return nil
+	return sims.FormulaOf(v)
 }
 
 type hook struct {

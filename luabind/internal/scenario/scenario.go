@@ -7,13 +7,12 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
-	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
-	"epish/internal/base/spell"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/sims"
 )
@@ -25,7 +24,7 @@ var Type = api.Record(
 	api.Field{Name: "params", Type: paramsType, Help: "Other values for some of the model's parameters."},
 	api.Field{Name: "space", Type: spaceType, Required: true, Help: "Who can meet whom. A function is called for a fresh space in each replicate."},
 	api.Field{Name: "init", Type: initType,
-		Help: `For some states a count, a share such as "1%" or a list of names; or a function that returns an agent's state. The rest start in the first.`},
+		Help: `For some states a count, a share such as "1%", a list of names or counts by group; or a function that returns an agent's state. The rest start in the first.`},
 	api.Field{Name: "policies", Type: Policies, Help: "Actions at a time, at intervals, on a condition or on a change."},
 	api.Field{Name: "tmax", Type: api.Positive, Help: "The time at which a replicate ends, if it has not before."},
 	api.Field{Name: "max_events", Type: api.Natural, Help: "The number of changes of state at which it ends."},
@@ -43,10 +42,6 @@ var (
 	replicatesType = api.NumberWhere("integer", "a whole number from 1 to 2147483647", func(x float64) bool {
 		return api.Natural.Accepts(lua.LNumber(x)) && x <= math.MaxInt32
 	})
-	initType = api.Either(
-		api.MapOf(api.Either(sims.Amount, api.ListOf(api.NodeName)).Called(`a whole number of agents, a share such as "1%", or a list of names such as { "a", "b" }`)),
-		api.Func("fun(a: Agent, sim: Sim): string?"),
-	).Called("a table such as { I = 10 }, or a function")
 	recordType = api.Record(
 		api.Field{Name: "every", Type: api.Positive, Help: "The interval of the series. Without it, one is chosen."},
 		api.Field{Name: "series", Type: api.Boolean, Default: lua.LTrue, Help: "False leaves the series out."},
@@ -101,24 +96,7 @@ func (s *spec) readParams(v api.Value) error {
 			}
 			return err
 		}
-		s.model.params[name] = value.Number()
-	}
-	return nil
-}
-
-func (s *spec) readInit(v api.Value) error {
-	s.initEach = v.Function()
-	for state, who := range v.Entries() {
-		if !slices.Contains(s.model.states, state) {
-			return spell.Unknown("state", state, s.model.states)
-		}
-		init := engine.Init{State: state, Count: who.Int()}
-		if who.Is(api.String) {
-			init.Share = sims.Share(who)
-		} else if who.Is(api.Table) {
-			init.Names = api.Each(who, api.Value.Name)
-		}
-		s.plain.Init = append(s.plain.Init, init)
+		s.model.params[name] = value.Lua
 	}
 	return nil
 }
@@ -157,11 +135,13 @@ func (s *spec) bind(b *sims.Binder) engine.Scenario {
 	return bound
 }
 
+var blamedKey = regexp.MustCompile(`^(init|stop|record|leap|moves\[\d+\])[: ]`)
+
 // blame gives an error of the engine the line of the key that it is about.
 func blame(c api.Call, err error) error {
-	for _, key := range []string{"init", "stop"} {
-		if err != nil && strings.HasPrefix(err.Error(), key) {
-			return api.Located(fmt.Errorf("%s: %w", c.Site().Of(key), err))
+	if err != nil {
+		if key := blamedKey.FindString(err.Error()); key != "" {
+			return api.Located(fmt.Errorf("%s: %w", c.Site().Of(key[:len(key)-1]), err))
 		}
 	}
 	return sims.Locate(err)

@@ -44,7 +44,7 @@ func (d *Definition) String() string {
 
 func (d *Definition) showParams() (params []string) {
 	for _, name := range slices.Sorted(maps.Keys(d.params)) {
-		params = append(params, name+" = "+showValue(lua.LNumber(d.params[name])))
+		params = append(params, name+" = "+showValue(d.params[name]))
 	}
 	return params
 }
@@ -68,6 +68,9 @@ func (r rule) terms() []string {
 	}
 	if r.plain.Layer != "" {
 		terms = append(terms, "layer "+r.plain.Layer)
+	}
+	if r.plain.Group != "" {
+		terms = append(terms, "group "+r.plain.Group)
 	}
 	add("rate", r.rate)
 	add("max_rate", r.maxRate)
@@ -98,6 +101,13 @@ func showValue(v lua.LValue) string {
 	}
 	if dist, ok := api.Dist.From(v); ok {
 		return dist.String()
+	}
+	if curve, ok := api.Curve.From(v); ok {
+		const longest = 200
+		if text := []rune(curve.String()); len(text) > longest {
+			return string(text[:longest]) + "...)"
+		}
+		return curve.String()
 	}
 	return v.String()
 }

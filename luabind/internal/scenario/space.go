@@ -15,11 +15,11 @@ import (
 
 // space is what a Space object holds. It never changes.
 type space struct {
-	plain    engine.Space // an engine.Grid, or engine.Places without its MoveRate
+	plain    engine.Space // an engine.Groups or an engine.Grid, or engine.Places without its MoveRate
 	moveRate lua.LValue
 }
 
-var spaceClass = api.NewClass("Space", "a space from epi.space", "Places that walkers move between, or a grid.", api.Behaviour[*space]{})
+var spaceClass = api.NewClass("Space", "a space from epi.space", "Groups that are stored as counts, places that walkers move between, or a grid.", api.Behaviour[*space]{})
 
 // Held returns the move rate, if it is a function.
 func (s *space) Held() *lua.LFunction {
@@ -30,6 +30,9 @@ func (s *space) Held() *lua.LFunction {
 func (s *space) String() string {
 	if places, ok := s.plain.(engine.Places); ok {
 		return fmt.Sprintf("%d walkers at move_rate %s on %s", places.Agents, showRate(s.moveRate), showGraph(places.Graph, "places"))
+	}
+	if groups, ok := s.plain.(engine.Groups); ok {
+		return groups.String()
 	}
 	grid, kind := s.plain.(engine.Grid), "bounded"
 	if grid.Wrap {
@@ -91,7 +94,7 @@ func spaceFunctions() []api.Function {
 		Params: api.Options(
 			api.Field{Name: "graph", Type: api.Graph.Type, Required: true, Help: "Its nodes are the places, and their attributes the places'."},
 			api.Field{Name: "agents", Type: agents, Required: true, Help: "The number of walkers, whose names are 1, 2 and so on."},
-			api.Field{Name: "move_rate", Type: api.Either(api.NotNegative, api.String, quantityFunc), Required: true,
+			api.Field{Name: "move_rate", Type: api.Either(api.NotNegative, api.String, api.Curve.Type, quantityFunc), Required: true,
 				Help: `Each walker's rate of moving. A number becomes the parameter "move_rate", which a policy can change and an attribute can override.`},
 			api.Field{Name: "start", Type: api.Table.Named("table<integer, integer|string>"),
 				Help: "The first places of some walkers, by their numbers. The others start at uniformly random places."},

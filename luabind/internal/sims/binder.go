@@ -90,7 +90,7 @@ func (b *Binder) Reaction(fn *lua.LFunction) func(*engine.Sim, engine.Event) err
 	}
 }
 
-var errTimedCondition = errors.New("a condition is asked only after a change, so one that reads sim.time would be noticed late; " +
+var errTimedCondition = errors.New("a condition is asked only after a change, so one that reads sim.time, or a parameter that changes continuously, would be noticed late; " +
 	"use at or tmax, or have a policy at that time call sim:schedule { when = ... }")
 
 func (b *Binder) test(slot int) engine.Test {
@@ -126,7 +126,12 @@ func (b *Binder) Attr(fn *lua.LFunction) func(*engine.Sim, engine.Agent) (engine
 			return engine.Value{}, err
 		}
 		if dist, ok := api.Dist.From(value); ok {
-			value = lua.LNumber(dist.Draw(sim.Rand()))
+			view, err := sim.View(a)
+			if err != nil {
+				return engine.Value{}, err
+			}
+			x, err := drawFor(view, dist)
+			return engine.Value{Kind: engine.NumberKind, Number: x}, err
 		}
 		return ValueOf(value)
 	}

@@ -32,7 +32,7 @@ func changeMethods() []api.Function {
 		}),
 		simMethod(api.Function{
 			Name: "set_param", Params: []api.Field{required("name", api.String, ""), required("value", api.Number, "")},
-			Help:    "Changes a parameter from now on. The holds that scale it then scale this value. Delays that have been drawn stay as they are.",
+			Help:    "Changes a parameter from now on, in place of any expression or curve. The holds that scale it then scale this value. Delays that have been drawn stay as they are.",
 			Example: onGraph + `sim:set_param("beta", sim:unscaled("beta") / 2)`,
 		}, func(c api.Call, r *Replicate) (lua.LValue, error) {
 			if err := r.checkNotRescaled(c, c.Arg(0).Text()); err != nil {
@@ -55,6 +55,7 @@ func changeMethods() []api.Function {
 			value, _ := ValueOf(c.Arg(1).Lua)
 			return nil, r.sim.Record(c.Arg(0).Text(), value.Number)
 		}),
+		transferMethod(),
 		addAgentMethod(),
 		simMethod(api.Function{
 			Name: "remove_agent", Params: []api.Field{agentsParam},
@@ -172,6 +173,7 @@ func agentMethods() []api.Function {
 			r.beforeEncounter()
 			return nil, r.sim.Infect(id, c.Arg(0).Text(), source)
 		}),
+		valueMethod(),
 		agentMethod(api.Function{
 			Name: "remove", Help: "Removes the agent, as if it had died.", Example: onGraph + "sim:agent(3):remove()",
 		}, func(_ api.Call, r *Replicate, id engine.Agent) (lua.LValue, error) { return nil, r.sim.RemoveAgent(id) }),

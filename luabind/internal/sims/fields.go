@@ -74,7 +74,6 @@ func (f fields) read(name string) (lua.LValue, error) {
 		value = api.Int(view.Total(name))
 	case attrFields:
 		if r.isParam(name) && !slices.Contains(r.sim.AttrNames(), name) {
-			r.missedAttr = r.missedAttr || r.view != nil
 			return lua.LNil, nil
 		}
 		value = luaValue(view.Attr(name))
@@ -85,8 +84,9 @@ func (f fields) read(name string) (lua.LValue, error) {
 }
 
 func (r *Replicate) isParam(name string) bool {
-	_, inModel := r.binder.script.Scenario.Model.Params[name]
-	return inModel || name == "move_rate" && isWalk(r.sim)
+	model := &r.binder.script.Scenario.Model
+	_, isNumber := model.Params[name]
+	return isNumber || model.Formulas[name] != nil || name == "move_rate" && isWalk(r.sim)
 }
 
 func writeField(_ api.Call, f fields, key, value lua.LValue) error {
@@ -106,14 +106,10 @@ func writeField(_ api.Call, f fields, key, value lua.LValue) error {
 
 func (r *Replicate) setAttr(id engine.Agent, name string, v lua.LValue) error {
 	value, err := ValueOf(v)
-	if err == nil {
-		err = r.sim.SetAttr(id, name, value)
+	if err != nil {
+		return err
 	}
-	if r.missedAttr && r.isParam(name) {
-		r.missedAttr = false
-		r.sim.Refresh()
-	}
-	return err
+	return r.sim.SetAttr(id, name, value)
 }
 
 func (f fields) String() string {
@@ -147,7 +143,7 @@ var paramsClass = api.NewClass("Params", "the parameters, which are read by name
 		if r.sim == nil {
 			return nil, errForeign
 		}
-		x, err := r.sim.Param(key.String())
+		x, err := r.param(key.String())
 		if r.view == nil {
 			r.noteRead(c, key.String(), x)
 		}

@@ -100,7 +100,7 @@ func (r *Replicate) ran(err error) (lua.LValue, error) {
 
 func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 	f := newReplicate(r.binder)
-	f.sim, f.number, f.live, f.missedAttr = r.sim.Fork(), r.number, &live{plan: r.live.plan, overridden: slices.Clone(r.live.overridden)}, r.missedAttr
+	f.sim, f.number, f.live = r.sim.Fork(), r.number, &live{plan: r.live.plan, overridden: slices.Clone(r.live.overridden)}
 	if seed := c.Option("seed"); seed.Given() {
 		f.sim.Reseed(uint64(seed.Number()))
 	}
@@ -109,7 +109,7 @@ func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 		return nil, err
 	}
 	f.host = r.host.On(f.live.mirror.State())
-	f.host.Rand = f.random
+	f.host.Rand, f.host.Value = f.random, f.value
 	f.freeSlots = slices.Clone(r.freeSlots)
 	for _, w := range r.watches {
 		f.watch(w.slot)

@@ -18,6 +18,9 @@ func isWalk(sim *engine.Sim) bool {
 }
 
 func (r *Replicate) placeOf(name api.Value) (int, error) {
+	if groups, ok := r.sim.Space().(engine.Groups); ok {
+		return groups.Find(name.Name())
+	}
 	places, ok := r.sim.Space().(engine.Places)
 	if !ok {
 		return 0, errNoPlaces
@@ -26,7 +29,7 @@ func (r *Replicate) placeOf(name api.Value) (int, error) {
 }
 
 func agentPlace(_ api.Call, view *engine.View) (lua.LValue, error) {
-	if !isWalk(view.Sim()) {
+	if !isWalk(view.Sim()) && !isCounted(view.Sim()) {
 		return nil, errNoPlaces
 	}
 	return api.Name(view.Sim().PlaceName(int32(view.Place()))), nil
@@ -68,8 +71,8 @@ func placeMethods() []api.Function {
 		}),
 		placeMethod(api.Function{
 			Name:   "set_place_attr",
-			Params: []api.Field{required("name", api.String, "An attribute of the graph's nodes, or a parameter that this place is to override."), valueParam},
-			Help:   "Sets an attribute of a place.", Example: `sim:set_place_attr(3, "beta", 0.1)`,
+			Params: []api.Field{required("name", api.String, "An attribute of the graph's nodes or of the groups, or a parameter that this one is to override."), valueParam},
+			Help:   "Sets an attribute of a place, or of a group.", Example: `sim:set_place_attr(3, "beta", 0.1)`,
 		}, func(c api.Call, r *Replicate, place int) (lua.LValue, error) {
 			value, _ := ValueOf(c.Arg(2).Lua)
 			return nil, r.sim.SetPlaceAttr(place, c.Arg(1).Text(), value)

@@ -39,8 +39,6 @@ type tabulation struct {
 	watches   []watch
 	calls     uint
 	unchecked bool // a function has run since the watches were looked at
-	// missedAttr is set when a function has read an attribute that nobody has yet.
-	missedAttr bool
 }
 
 type watch struct {
@@ -69,7 +67,7 @@ func (b *Binder) Quantity(fn *lua.LFunction, role Role, birth bool) engine.Func 
 					"resume that in an action, and keep what it yields in a variable or a parameter", w.Coroutine())
 			}
 		}
-		if personal && !birth {
+		if personal && !birth && !isCounted(r.sim) {
 			subject = r.agents.object(r, view.Agent())
 		}
 		if err := view.Err(); err != nil {
@@ -85,16 +83,16 @@ func (b *Binder) Quantity(fn *lua.LFunction, role Role, birth bool) engine.Func 
 		if err != nil {
 			return 0, err
 		}
-		return r.amount(returned, role)
+		return amount(returned, role, view)
 	}
 }
 
-func (r *Replicate) amount(returned lua.LValue, role Role) (float64, error) {
+func amount(returned lua.LValue, role Role, view *engine.View) (float64, error) {
 	if x, ok := returned.(lua.LNumber); ok {
 		return float64(x), nil
 	}
 	if dist, ok := api.Dist.From(returned); ok && role == Delay {
-		return dist.Draw(r.sim.Rand()), nil
+		return drawFor(view, dist)
 	}
 	return 0, fmt.Errorf("the function returned %s; it must return a number", api.Describe(returned))
 }

@@ -48,7 +48,7 @@ func (r *Replicate) openHost() {
 	options := script.options
 	options.Stdin, options.Reseed = nil, refuseReseed
 	r.host = script.library.NewHost(options, script.job)
-	r.host.InReplicate, r.host.Rand = true, r.random
+	r.host.InReplicate, r.host.Rand, r.host.Value = true, r.random, r.value
 }
 
 func refuseReseed(uint64) {

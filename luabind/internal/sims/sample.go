@@ -65,6 +65,9 @@ func sample(c api.Call, r *Replicate) (lua.LValue, error) {
 func (r *Replicate) samplerFor(c api.Call, states []string) (sampler, error) {
 	from, byDegree := c.Option("from"), c.Option("by").Given()
 	switch {
+	case isCounted(r.sim): // even if it would pick nobody
+		_, err := r.sim.Sample(engine.AnyState, 0)
+		return nil, err
 	case from.Given() && byDegree:
 		return nil, errors.New("from and by cannot be given together; narrow a sample by degree with where")
 	case byDegree:

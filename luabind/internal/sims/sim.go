@@ -66,7 +66,8 @@ func simProperties() []api.Property {
 		property("states", "string[]", "The model's states.", func(c api.Call, r *Replicate) lua.LValue { return api.NewList(c.L, r.sim.States(), api.Text) }),
 		property("params", "table<string, number>", "The parameters' present values, the holds' factors included, to be read by name: sim.params.beta.",
 			func(_ api.Call, r *Replicate) lua.LValue { return r.params }),
-		property("graph", "Graph?", "The graph of agents or of places, as it was at the start. A grid has none.", simGraph),
+		property("graph", "Graph?", "The graph of agents or of places, as it was at the start. A grid and groups have none.", simGraph),
+		property("groups", "(integer|string)[]?", "The names of the groups, if the population is stored as counts.", simGroups),
 	}
 }
 
@@ -85,7 +86,7 @@ var statesParam = optional("state", States, "Without it, all states.")
 func queryMethods() []api.Function {
 	return []api.Function{
 		simMethod(api.Function{
-			Name: "count", Params: []api.Field{statesParam}, Returns: "integer",
+			Name: "count", Params: []api.Field{statesParam, optional("group", someGroups, "On groups: only those in this one, or in these.")}, Returns: "integer",
 			Help: "Counts the agents in a state, or in several.", Example: onGraph + `print(sim:count("I"), sim:count { "I", "R" }, sim:count())`,
 		}, count),
 		simMethod(api.Function{
@@ -153,11 +154,14 @@ func (r *Replicate) countIn(states []string) (total int) {
 }
 
 func count(c api.Call, r *Replicate) (lua.LValue, error) {
-	if state, ok := c.Arg(0).Lua.(lua.LString); ok {
+	if state, ok := c.Arg(0).Lua.(lua.LString); ok && !c.Arg(1).Given() {
 		n, err := r.sim.Count(string(state))
 		return api.Int(n), err
 	}
 	states, err := r.statesOf(c.Arg(0))
+	if err == nil && c.Arg(1).Given() {
+		return r.countInGroups(states, c.Arg(1))
+	}
 	return api.Int(r.countIn(states)), err
 }
 
@@ -174,6 +178,10 @@ func (r *Replicate) agentsIn(v api.Value) ([]engine.Agent, error) {
 }
 
 func snapshot(c api.Call, r *Replicate) (lua.LValue, error) {
+	if isCounted(r.sim) {
+		_, err := r.sim.Agents(engine.AnyState)
+		return nil, err
+	}
 	if err := checkRoom(r.countIn(nil)); err != nil {
 		return nil, err
 	}

@@ -184,8 +184,9 @@ func (s *Set) Fire() {
 	case !real:
 		w.CountAct(c.rule.Label)
 	case c.rule.Moves:
-		w.CountAct(c.rule.Label)
-		s.wander(slot)
+		if w.CountAct(c.rule.Label); c.rule.Bounded == nil || w.Accepts(c.rule, slot) {
+			s.wander(slot)
+		}
 	default:
 		w.Fire(c.rule, slot, world.AnySource)
 	}

@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"epish/engine/internal/model"
-	"epish/engine/internal/process/delays/calendar"
 	"epish/engine/internal/space"
+	"epish/engine/internal/storage/calendar"
 	"epish/engine/internal/storage/pages"
 	"epish/internal/base/rng"
 	"epish/internal/base/ticks"
@@ -51,7 +51,7 @@ func (d *Delays) drawAttempts(r *model.Rule, source int32, row *space.Row, leave
 		}
 		agent := w.Agents.AgentIn(target)
 		random := streams.Split(uint64(agent)<<8 | uint64(row.Layer(i)))
-		time := stay.since + d.drawDelay(r.Amount, source, &random)/row.Weight(i)
+		time := stay.since + d.w.DrawDelay(r.Amount, source, &random)/row.Weight(i)
 		act := calendar.Act{Target: int32(agent), Rule: uint16(r.ID), Layer: row.Layer(i)}
 		if !ticks.Before(leaves, time) && (!w.Clock.IsDue(time) || stay.since == w.Clock.Now()) {
 			d.queue.Push(calendar.Entry{Time: time, Slot: source, Stamp: stay.stamp, Act: act})

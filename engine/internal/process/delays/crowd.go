@@ -6,8 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"epish/engine/internal/laws"
 	"epish/engine/internal/model"
-	"epish/engine/internal/process/delays/calendar"
+	"epish/engine/internal/storage/calendar"
 	"epish/engine/internal/storage/pages"
 	"epish/internal/base/rng"
 	"epish/internal/base/ticks"
@@ -35,6 +36,7 @@ type crowdSource struct {
 	random, shuffle rng.Source
 	hazard          float64 // cumulative, at the latest attempt
 	leaves          float64
+	law             laws.Law
 	made, slots     int32
 	// unborn is the first agent who came later, and so has an entry of its own.
 	unborn model.Agent
@@ -55,12 +57,13 @@ func (d *Delays) beginCrowdAttempts(r *model.Rule, source entered, leaves float6
 		random: streams, shuffle: streams.Split(0), leaves: leaves, slots: int32(d.w.Agents.Slots()), unborn: d.w.Agents.NextAgent(),
 	}
 	e := calendar.Entry{Slot: source.slot, Stamp: source.stamp, Act: calendar.Act{Target: nextInCrowd, Rule: uint16(r.ID)}}
-	if dist := r.Amount.Dist; dist != nil && dist.Law != nil {
+	if dist := d.w.Quantities.Dist(r.Amount, source.slot); dist != nil && dist.Law != nil {
+		d.crowd.sources[r.ID][source.slot].law = dist.Law
 		d.queueNextInCrowd(e)
 		return true
 	}
 	random := streams
-	e.Time, e.Target = d.stays[e.Slot].since+d.drawDelay(r.Amount, e.Slot, &random), wholeCrowd
+	e.Time, e.Target = d.stays[e.Slot].since+d.w.DrawDelay(r.Amount, e.Slot, &random), wholeCrowd
 	if random == streams && !ticks.Before(leaves, e.Time) {
 		d.queue.Push(e)
 	}
@@ -80,7 +83,7 @@ func (d *Delays) drawNextInCrowd(e calendar.Entry) float64 {
 		return math.Inf(1)
 	}
 	c.hazard += c.random.Exp() / float64(c.slots-c.made)
-	time := d.stays[e.Slot].since + d.w.Model.Rules[e.Rule].Amount.Dist.Law.Quantile(-math.Expm1(-c.hazard))
+	time := d.stays[e.Slot].since + c.law.Quantile(-math.Expm1(-c.hazard))
 	if ticks.Before(c.leaves, time) {
 		return math.Inf(1)
 	}
@@ -121,7 +124,7 @@ func (d *Delays) resumeCrowdAttempts(state uint8) {
 		if !d.valid(e) || r.From != state {
 			return !d.valid(e)
 		}
-		hazard := max(model.HazardOf(r.Amount.Dist.Law.CDF(ticks.Latest(d.w.Clock.Now())-d.stays[e.Slot].since)), c.hazard)
+		hazard := max(model.HazardOf(c.law.CDF(ticks.Latest(d.w.Clock.Now())-d.stays[e.Slot].since)), c.hazard)
 		if passed := -math.Expm1(c.hazard - hazard); passed < 1 {
 			if passed > 0 && c.made < c.slots {
 				c.made += int32(distuv.Binomial{N: float64(c.slots - c.made), P: passed, Src: &c.random}.Rand())

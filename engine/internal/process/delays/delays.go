@@ -3,14 +3,13 @@ package delays
 
 import (
 	"cmp"
-	"math/rand/v2"
 	"slices"
 
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/process"
-	"epish/engine/internal/process/delays/calendar"
 	"epish/engine/internal/space"
+	"epish/engine/internal/storage/calendar"
 	"epish/engine/internal/storage/pages"
 	"epish/engine/internal/storage/reuse"
 	"epish/engine/internal/streams"
@@ -34,10 +33,6 @@ type Delays struct {
 	hopeless []model.StateSet
 	crowd    crowd
 	state
-
-	// source is what rand, and so each distribution, draws from.
-	source rng.Source
-	rand   *rand.Rand
 
 	due            []calendar.Entry // buffers, as are these
 	slots, hopeful []int32
@@ -78,7 +73,6 @@ type entered struct {
 // New returns the process.
 func New(w *world.World) *Delays {
 	d := &Delays{w: w, crowd: crowd{sources: make([][]crowdSource, len(w.Model.Rules))}}
-	d.rand = rand.New(&d.source)
 	w.Agents.Changed.Listen(d.stateChanged)
 	if w.Model.HasAttempts() {
 		w.Contacts.EdgeAdded.Listen(d.edgeAdded)

@@ -1,15 +1,11 @@
 package delays
 
 import (
-	"math"
-
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
-	"epish/engine/internal/process/delays/calendar"
+	"epish/engine/internal/storage/calendar"
 	"epish/engine/internal/storage/pages"
 	"epish/internal/base/memory"
-	"epish/internal/base/rng"
-	"epish/internal/base/ticks"
 )
 
 func (d *Delays) startsDelays(state uint8) bool {
@@ -75,39 +71,12 @@ func (d *Delays) Settle() {
 // drawStay schedules an agent's clocks and the first of its ways out, and
 // returns the time at which it is sure to have left.
 func (d *Delays) drawStay(e entered, state uint8) float64 {
-	first, shortest, ties := calendar.Entry{Time: math.Inf(1)}, math.Inf(1), 0
-	for _, r := range d.w.Model.Stays[state] {
-		delay := d.drawDelay(r.Amount, e.slot, &d.stayRandom)
-		entry := calendar.Entry{Time: d.w.Clock.Now() + delay, Slot: e.slot, Stamp: e.stamp, Act: calendar.Act{Target: population.NoSlot, Rule: uint16(r.ID)}}
-		switch {
-		case r.MayStay:
-			d.queue.Push(entry)
-		case ticks.Before(delay, shortest):
-			first, shortest, ties = entry, delay, 1
-		case !ticks.Before(shortest, delay):
-			if ties++; d.stayRandom.IntN(ties) == 0 {
-				first = entry
-			}
-		}
+	queue := func(r *model.Rule, delay float64) {
+		d.queue.Push(calendar.Entry{Time: d.w.Clock.Now() + delay, Slot: e.slot, Stamp: e.stamp, Act: calendar.Act{Target: population.NoSlot, Rule: uint16(r.ID)}})
 	}
-	if ties > 0 {
-		d.queue.Push(first)
+	first, delay := d.w.FirstDelay(d.w.Model.Stays[state], e.slot, &d.stayRandom, queue)
+	if first != nil {
+		queue(first, delay)
 	}
-	return first.Time
-}
-
-func (d *Delays) drawDelay(q *model.Quantity, slot int32, random *rng.Source) (delay float64) {
-	switch streams := &d.w.Streams; {
-	case q.Dist != nil:
-		d.source = *random
-		delay = q.Dist.Draw(d.rand)
-		*random = d.source
-	case q.Func != nil:
-		streams.Swap(streams.OfRule(q.Rule), random)
-		delay = d.w.Quantities.Call(q, slot)
-		streams.Swap(streams.OfRule(q.Rule), random)
-	default:
-		delay = d.w.Quantities.Value(q, slot)
-	}
-	return delay
+	return d.w.Clock.Now() + delay
 }

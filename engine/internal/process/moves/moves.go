@@ -44,9 +44,17 @@ func (m *Moves) Reseed() {
 // CopyFrom makes m the same as other, once Schedule has run. No encounter waits between events.
 func (m *Moves) CopyFrom(other *Moves) { m.random, m.next = other.random, other.next }
 
+// SharedRate returns the rate of a rule of moves, if all walkers have it and it needs no thinning.
+func (m *Moves) SharedRate(r *model.Rule) (float64, bool) {
+	if !r.Moves || r.Bounded != nil {
+		return 0, false
+	}
+	return m.w.Quantities.Constant(r.Amount)
+}
+
 // Schedule follows a change in the walkers' number or rate.
 func (m *Moves) Schedule() {
-	rate, _ := m.w.Quantities.Constant(m.w.Model.Moves().Amount)
+	rate, _ := m.SharedRate(m.w.Model.Moves())
 	m.next.Follow(rate*float64(m.w.Agents.Living()), m.w.Clock.Now(), &m.random)
 	m.meanWait = 1 / m.next.Rate
 }

@@ -59,11 +59,29 @@ func (c *condition) holds(w *world.World, label string) bool {
 		}
 		return holds
 	}
-	count := 0
+	return c.compare(c.sides(w))
+}
+
+func (c *condition) sides(w *world.World) (count, value float64) {
 	for _, state := range c.states {
-		count += w.Agents.Count(state)
+		count += float64(w.Agents.Count(state))
 	}
-	return c.compare(float64(count), c.valueAmong(float64(w.Agents.Living())))
+	return count, c.valueAmong(float64(w.Agents.Living()))
+}
+
+func (c *condition) leeway(w *world.World) int64 {
+	switch {
+	case c.Condition == nil:
+		return math.MaxInt64
+	case c.Test != nil:
+		return 1
+	}
+	count, value := c.sides(w)
+	pace := 1.0
+	if c.Share { // a birth or a death moves the threshold too
+		pace += math.Abs(c.Value)
+	}
+	return int64(min(max(math.Abs(count-value)/pace-1, 1), 1e15))
 }
 
 // valueAmong returns the threshold as a count.

@@ -89,6 +89,7 @@ func New(w *world.World, first iter.Seq[Spec], stop *Condition, heldBack func() 
 	ps := &Policies{w: w, first: first, heldBack: heldBack, state: state{stop: condition{Condition: stop}}}
 	askAgain := ps.askAgain
 	w.Agents.Changed.Listen(func(population.Change) { ps.conditionsAsked = false })
+	w.Agents.Recounted.Listen(func() { ps.conditionsAsked = false })
 	w.Agents.Attrs.Changed.Listen(func(attrs.Change) { ps.askAgain() })
 	w.Contacts.PlaceAttrs.Changed.Listen(func(attrs.Change) { ps.askAgain() })
 	w.Contacts.EdgeSwitched.Listen(func(space.Edge) { ps.askAgain() })
@@ -249,6 +250,15 @@ func (ps *Policies) Fire(process.Limits) process.Turn {
 		ps.agenda.book(p, p.grid.At(p.turns))
 	}
 	return process.Brief
+}
+
+// Leeway returns how many single changes it takes, at least, before a condition could have another answer.
+func (ps *Policies) Leeway() int64 {
+	leeway := ps.stop.leeway(ps.w)
+	for _, p := range ps.waiting {
+		leeway = min(leeway, p.when.leeway(ps.w))
+	}
+	return leeway
 }
 
 // Booked reports whether any policy has a time to run at.

@@ -24,7 +24,7 @@ func (r *Rates) chooseMethods() {
 	for ; ; r.share++ {
 		r.chooseAgain()
 		for _, rule := range r.w.Model.Rules {
-			if _, constant := r.w.Quantities.Constant(rule.Amount); rule.Timing == model.ByRate && !r.suitsKernel(rule) && !(rule.Moves && constant) {
+			if _, shared := r.moves.SharedRate(rule); rule.Timing == model.ByRate && !r.suitsKernel(rule) && !shared {
 				r.channels.Add(rule)
 			}
 		}

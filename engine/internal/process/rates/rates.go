@@ -57,7 +57,7 @@ func New(w *world.World) *Rates {
 	r.channels.Connect(w, r.moves.Wander)
 	r.channels.Regrouped.Listen(r.passChannelsNeedsToKernel)
 	w.Agents.Changed.Listen(r.stateChanged)
-	w.Params.Changed.Listen(r.paramsChanged)
+	w.Quantities.Retuned.Listen(r.retune)
 	w.Quantities.InputsChanged.Listen(r.chooseAgain)
 	w.Contacts.Rearranged.Listen(r.chooseAgain)
 	w.Contacts.FirstEdit.Listen(r.firstEdit)
@@ -101,7 +101,7 @@ func (r *Rates) stateChanged(c population.Change) {
 	}
 }
 
-func (r *Rates) paramsChanged() {
+func (r *Rates) retune() {
 	r.tuned = false
 	r.w.Clock.Interrupt()
 }

@@ -9,47 +9,37 @@ import (
 	"epish/engine/internal/space"
 	"epish/engine/internal/values"
 	"epish/engine/internal/world"
-	"epish/internal/base/ticks"
 )
 
 // Steps is the process of those rules.
 type Steps struct {
 	process.Base
-	w *world.World
-	state
+	w     *world.World
+	steps process.Beat
 
 	slots   []int32 // buffers, as are these
 	chances []float64
 	row     space.Row
 }
 
-type state struct {
-	grid  ticks.Grid
-	taken int64
-	next  float64
-	// eventsBefore is the count of events before the latest step.
-	eventsBefore int64
-}
-
 // New returns the process.
-func New(w *world.World) *Steps { return &Steps{w: w} }
+func New(w *world.World) *Steps { return &Steps{w: w, steps: process.NewBeat(w.Model.Step)} }
 
 func (s *Steps) Reset() error {
-	grid := ticks.New(0, s.w.Model.Step)
-	s.state = state{grid: grid, next: grid.At(1), eventsBefore: -1}
+	s.steps.Restart()
 	return nil
 }
 
-func (s *Steps) CopyFrom(other process.Process) { s.state = other.(*Steps).state }
+func (s *Steps) CopyFrom(other process.Process) { s.steps = other.(*Steps).steps }
 func (s *Steps) Phase() process.Phase           { return process.Steps }
 func (s *Steps) GoesBeyondRules() bool          { return false }
-func (s *Steps) Next() float64                  { return s.next }
 func (s *Steps) Foresee(p *process.Prospects)   { p.AllowRules(model.ByProb, s.w.Quantities.IsOff) }
 
-func (s *Steps) Rewind() {
-	for ; s.taken > 0 && !s.w.Clock.IsDue(s.grid.At(s.taken)); s.taken-- {
-		s.next = s.grid.At(s.taken)
-	}
+func (s *Steps) Rewind() { s.steps.Rewind(&s.w.Clock) }
+
+func (s *Steps) Next() float64 {
+	s.steps.SkipPast(&s.w.Clock)
+	return s.steps.Next()
 }
 
 func (s *Steps) members(state uint8) []int32 {
@@ -60,8 +50,7 @@ func (s *Steps) members(state uint8) []int32 {
 // Fire claims the changes of one step.
 func (s *Steps) Fire(process.Limits) process.Turn {
 	w := s.w
-	s.taken++
-	s.next, s.eventsBefore = s.grid.At(s.taken+1), w.Agents.Events()
+	s.steps.Pass(w.Agents.Events())
 	for state, rules := range w.Model.Chances {
 		if rules != nil {
 			s.claimChances(rules, s.members(uint8(state)))
@@ -88,7 +77,7 @@ func (s *Steps) Fire(process.Limits) process.Turn {
 
 func (s *Steps) Pending(effort process.Effort, _ float64) bool {
 	w := s.w
-	if effort == process.Roughly && w.Agents.Events() != s.eventsBefore {
+	if effort == process.Roughly && !s.steps.WasIdle(w.Agents.Events()) {
 		return true // one more step is cheaper than finding out
 	}
 	possible := func(r *model.Rule, slot int32) bool {

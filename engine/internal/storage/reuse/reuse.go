@@ -51,3 +51,19 @@ func Map[K comparable, V any](into, from map[K]V) map[K]V {
 	maps.Copy(into, from)
 	return into
 }
+
+// Zeros returns n zero values.
+func Zeros[T any](into []T, n int) []T { return Extended(into[:0], n) }
+
+// Extended returns a list with zeros added, up to a length of n.
+func Extended[T any](list []T, n int) []T {
+	old := len(list)
+	switch {
+	case n <= old:
+		return list
+	case n > cap(list):
+		return pages.Grow(list, n)[:n]
+	}
+	clear(list[old:n])
+	return list[:n]
+}

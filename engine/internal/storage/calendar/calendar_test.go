@@ -9,7 +9,7 @@ import (
 
 	_ "epish/internal/testkit/testenv/fixedseed"
 
-	"epish/engine/internal/process/delays/calendar"
+	"epish/engine/internal/storage/calendar"
 	"epish/internal/base/rng"
 )
 

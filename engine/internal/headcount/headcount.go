@@ -1,0 +1,165 @@
+// Package headcount changes a population of groups for the processes and for actions. It
+// picks agents at random from the counts, and keeps the little that tells them apart: their
+// delays, and a mark that a transfer may set.
+//
+// The changes of one instant are first all sent, each drawing on those who are left, and then
+// delivered. Until then the counts are those from before.
+package headcount
+
+import (
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/engine/internal/storage/reuse"
+	"epish/engine/internal/world"
+	"epish/internal/base/memory"
+	"epish/internal/base/rng"
+)
+
+// Headcount is that for one replicate.
+type Headcount struct {
+	w     *world.World
+	table *population.Table
+
+	// By cell: sent counts those who await Deliver, and marked the marked among the others.
+	// The second is empty until the first mark.
+	sent, marked []int64
+	parties      []party
+	delayed      model.StateSet
+	waits        waits
+
+	shares []float64 // a buffer
+}
+
+// party is a flow of agents who are alike.
+type party struct {
+	population.Flow
+	marked bool
+	// wait goes with them if they stay in their state.
+	wait wait
+}
+
+// New returns a headcount that awaits Reset or CopyFrom. Leap is the scenario's.
+func New(w *world.World, leap float64) *Headcount {
+	h := &Headcount{w: w, table: &w.Agents.ByGroup}
+	for state, rules := range w.Model.Stays {
+		h.delayed[state] = rules != nil
+	}
+	h.waits.leap = leap
+	return h
+}
+
+// Reset begins a replicate.
+func (h *Headcount) Reset() {
+	h.sent, h.marked, h.parties = reuse.Zeros(h.sent, len(h.table.Counts)), h.marked[:0], h.parties[:0]
+	h.resetWaits()
+}
+
+// CopyFrom makes h the same as other, between instants.
+func (h *Headcount) CopyFrom(other *Headcount) {
+	h.sent, h.marked, h.parties = reuse.Slice(h.sent, other.sent), reuse.Slice(h.marked, other.marked), h.parties[:0]
+	h.waits.copyFrom(&other.waits)
+}
+
+// AreAlike reports whether nothing tells a cell's agents apart, so that its count says all.
+func (h *Headcount) AreAlike(cell int, state uint8) bool {
+	return !h.delayed[state] && (len(h.marked) == 0 || h.marked[cell] == 0)
+}
+
+// Left counts the agents of a group and state that have not been sent.
+func (h *Headcount) Left(group int32, state uint8) int64 {
+	cell := h.table.Cell(group, state)
+	return h.table.Counts[cell] - h.sent[cell]
+}
+
+// Send picks the agents of a flow from those who are Left.
+func (h *Headcount) Send(f population.Flow, random *rng.Source) {
+	if f.From == model.Gone {
+		h.parties = append(h.parties, party{Flow: f})
+		return
+	}
+	cell := h.table.Cell(f.Group, f.From)
+	if h.AreAlike(cell, f.From) {
+		h.sent[cell] += f.Count
+		h.parties = append(h.parties, party{Flow: f})
+		return
+	}
+	unmarked, marked := f, f
+	marked.Count = random.Hypergeometric(h.Left(f.Group, f.From), h.markedIn(cell), f.Count)
+	unmarked.Count -= marked.Count
+	h.sendAmong(unmarked, false, false, random)
+	h.sendAmong(marked, true, true, random)
+}
+
+// SendByRule is Send for one of a rule's outcomes.
+func (h *Headcount) SendByRule(r *model.Rule, group int32, to uint8, count int64, random *rng.Source) {
+	if r.Branches != nil {
+		h.w.Agents.NoteOutcomes(r, to, count)
+	}
+	h.Send(population.Flow{Count: count, Group: group, ToGroup: group, From: r.From, To: to}, random)
+}
+
+func (h *Headcount) markedIn(cell int) int64 {
+	if len(h.marked) == 0 {
+		return 0
+	}
+	return h.marked[cell]
+}
+
+// sendAmong picks among the marked or the unmarked, and gives them a mark or none.
+func (h *Headcount) sendAmong(f population.Flow, marked, mark bool, random *rng.Source) {
+	if f.Count == 0 {
+		return
+	}
+	cell := h.table.Cell(f.Group, f.From)
+	h.reserve(cell, marked, f.Count)
+	if h.delayed[f.From] {
+		h.waits.remove(listOf(cell, marked), f.Count, random, func(w wait, count int64) {
+			if f.From == f.To {
+				h.parties = memory.Append(h.parties, party{f, mark, w})
+				h.parties[len(h.parties)-1].Count = count
+			}
+		})
+	}
+	if !h.delayed[f.From] || f.From != f.To {
+		h.parties = append(h.parties, party{Flow: f, marked: mark})
+	}
+}
+
+func (h *Headcount) reserve(cell int, marked bool, count int64) {
+	if h.sent[cell] += count; marked {
+		h.marked[cell] -= count
+	}
+}
+
+// Deliver makes the changes that have been sent.
+func (h *Headcount) Deliver() {
+	if len(h.parties) == 0 {
+		return
+	}
+	agents, anyWaits := h.w.Agents, false
+	for i := range h.parties {
+		p := &h.parties[i]
+		if p.From != model.Gone {
+			h.sent[h.table.Cell(p.Group, p.From)] = 0
+		}
+		if p.From != p.To || p.Group != p.ToGroup {
+			agents.Carry(p.Flow)
+		}
+		if anyWaits = anyWaits || h.delayed[p.To]; p.marked && p.To != model.Gone {
+			h.marked = reuse.Extended(h.marked, len(h.sent))
+			h.marked[h.table.Cell(p.ToGroup, p.To)] += p.Count
+		}
+	}
+	// A delay's function may read the counts, so it waits for all of them.
+	for i := 0; anyWaits && i < len(h.parties); i++ {
+		switch p := &h.parties[i]; {
+		case !h.delayed[p.To]:
+		case p.From == p.To:
+			h.waits.add(listOf(h.table.Cell(p.ToGroup, p.To), p.marked), p.wait, p.Count)
+		default:
+			h.drawWaits(p.ToGroup, p.To, p.marked, p.Count)
+		}
+	}
+	h.parties = h.parties[:0]
+	agents.Recounted.Send()
+}

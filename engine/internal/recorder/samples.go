@@ -1,0 +1,152 @@
+package recorder
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"epish/engine/internal/model"
+	"epish/engine/internal/population"
+	"epish/internal/base/memory"
+	"epish/internal/base/ticks"
+)
+
+// Series is the samples of one replicate, by state and then by time.
+type Series struct {
+	Every float64 // 0 without a series
+	// Counts is nil if a count needs more than 32 bits, and otherwise Large is.
+	Counts         [][]int32
+	Large, Entries [][]int64
+	Strata         []Stratum
+}
+
+// NoValue is engine.NoValue.
+const NoValue = "(none)"
+
+// Stratum is an engine.Stratum.
+type Stratum struct {
+	Name            string
+	Outcomes        []StratumOutcome
+	Counts, Entries [][]int64
+}
+
+// StratumOutcome is an engine.StratumOutcome.
+type StratumOutcome struct{ Initial, Final, Peak, Entered int64 }
+
+// Series returns the samples up to a time, and the strata.
+func (r *Recorder) Series(end float64) (out Series) {
+	if r.w.MayBeReadAgain() { // it may go on, so it must stay as it is
+		own := &Recorder{w: r.w, options: r.options}
+		if r.strata != nil {
+			own.strata = &strata{w: r.w}
+		}
+		own.copyCounts(r)
+		r = own
+	}
+	if r.strata != nil {
+		r.strata.countNewborns()
+	}
+	s, states := &r.series, len(r.w.Model.States)
+	_ = r.sample(math.Nextafter(ticks.Latest(ticks.Latest(end)), math.Inf(1))) // past the limit, the final counts hold
+	if out.Every = s.every; s.every > 0 {
+		width := len(s.totals) / s.samples
+		row := func(i int) []int64 { return s.totals[i*width:][:width] }
+		if r.hasLargeCounts() {
+			out.Large = columns[int64](s.samples, 0, states, row)
+		} else {
+			out.Counts = columns[int32](s.samples, 0, states, row)
+		}
+		if r.options.Incidence {
+			out.Entries = columns[int64](s.samples, states, states, row)
+		}
+	}
+	if table := r.table(); table != nil {
+		out.Strata = r.split(table)
+	}
+	return out
+}
+
+func (r *Recorder) hasLargeCounts() bool {
+	for state := range uint8(len(r.w.Model.States)) {
+		if y := r.w.Agents.Tally(state); max(y.Peak, y.Count) > math.MaxInt32 {
+			return true
+		}
+	}
+	return false
+}
+
+// columns turns some columns of rows into lists. A row that is too short has zeros there.
+func columns[T int32 | int64](rows, first, count int, row func(int) []int64) [][]T {
+	const atOnce = 64 // so that the lists' ends stay in the cache
+	lists, all := make([][]T, count), memory.Make[T](count*rows)
+	for i := range lists {
+		lists[i] = all[i*rows:][:rows:rows]
+	}
+	for from := 0; from < count; from += atOnce {
+		for i := range rows {
+			values := row(i)
+			values = values[min(first+from, len(values)):min(first+min(from+atOnce, count), len(values))]
+			for j, x := range values {
+				all[(from+j)*rows+i] = T(x)
+			}
+		}
+	}
+	return lists
+}
+
+func (r *Recorder) split(table *population.Table) []Stratum {
+	s, states, cells := &r.series, len(r.w.Model.States), len(table.Counts)
+	var counts, entries [][]int64
+	if s.every > 0 {
+		counts = columns[int64](s.samples, 0, cells, func(i int) []int64 { return s.strata[i].counts })
+	}
+	if s.every > 0 && r.options.Incidence {
+		entries = columns[int64](s.samples, 0, cells, func(i int) []int64 { return s.strata[i].entries })
+	}
+	outcomes := make([]StratumOutcome, cells)
+	for cell, count := range table.Counts {
+		outcomes[cell] = StratumOutcome{table.Initial[cell], count, max(table.Records[cell].Peak, count), table.Records[cell].Entered}
+	}
+	part := func(lists [][]int64, first int) [][]int64 {
+		if lists == nil {
+			return nil
+		}
+		return slices.Clip(lists[first:][:states])
+	}
+	order, names := r.stratumNames()
+	all := make([]Stratum, len(order))
+	for i, stratum := range order {
+		first := table.Cell(stratum, 0)
+		all[i] = Stratum{names[stratum], slices.Clip(outcomes[first:][:states]), part(counts, first), part(entries, first)}
+	}
+	return all
+}
+
+func (r *Recorder) stratumNames() (order []int32, names []string) {
+	if r.strata == nil {
+		for group := range r.w.Agents.Groups() {
+			order, names = append(order, int32(group)), append(names, r.w.Contacts.Layout.Places.Name(group))
+		}
+		return order, names
+	}
+	order, values := r.strata.sorted()
+	taken := map[string]bool{}
+	names = make([]string, len(values))
+	for _, stratum := range order {
+		value, name := values[stratum], NoValue
+		switch value.Kind {
+		case model.NumberKind:
+			name = strconv.FormatFloat(value.Number, 'f', -1, 64)
+		case model.BoolKind:
+			name = value.String()
+		case model.TextKind:
+			name = value.Text
+		case model.MissingKind:
+		}
+		for taken[name] || name == "" { // as with the number 1 and the text "1"
+			name = strconv.Quote(name)
+		}
+		names[stratum], taken[name] = name, true
+	}
+	return order, names
+}
