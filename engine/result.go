@@ -110,7 +110,8 @@ type Stratum struct {
 	Name string
 	// Outcomes has one entry for each state, in the model's order.
 	Outcomes []StratumOutcome
-	// Counts and Entries are as in Series, and nil where those are left out.
+	// Counts and Entries are as in Series, and nil where those are left out. They may share
+	// memory, so the caller must not change them.
 	Counts, Entries [][]int64
 }
 

@@ -141,18 +141,20 @@ func BenchmarkEvent(b *testing.B) {
 		{"walkers/1k-places", func() *engine.Scenario { return walkersOn(randomNetwork(1000).(engine.Network).Graph, 1000) }},
 		{"walkers/crowd", func() *engine.Scenario { return walkersOn(built(graph.Ring(3, 2)), 10_000) }},
 	} {
-		b.Run(bench.name, func(b *testing.B) {
-			runner := built(engine.NewRunner(bench.make()))
-			built(runner.Run(context.Background(), 1))
-			events, replicate := int64(0), 1
-			b.ReportAllocs()
-			for b.Loop() {
-				replicate++
-				result := built(runner.Run(context.Background(), replicate))
-				events += result.Events + result.Moves
-			}
-			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(events), "ns/event")
-			b.ReportMetric(float64(events)/float64(b.N), "events/op")
-		})
+		b.Run(bench.name, func(b *testing.B) { timeEvents(b, bench.make()) })
 	}
+}
+
+func timeEvents(b *testing.B, sc *engine.Scenario) {
+	runner := built(engine.NewRunner(sc))
+	built(runner.Run(context.Background(), 1))
+	events, replicate := int64(0), 1
+	b.ReportAllocs()
+	for b.Loop() {
+		replicate++
+		result := built(runner.Run(context.Background(), replicate))
+		events += result.Events + result.Moves
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(events), "ns/event")
+	b.ReportMetric(float64(events)/float64(b.N), "events/op")
 }

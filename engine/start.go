@@ -91,10 +91,10 @@ func (s *Sim) begin(replicate int) error {
 	if s.world.Begin(); s.counts != nil {
 		s.counts.Begin()
 	}
+	s.recorder.Begin()
 	for _, p := range s.processes {
 		p.Begin()
 	}
-	s.recorder.Begin()
 	return s.world.Clock.Err()
 }
 

@@ -34,7 +34,8 @@ import (
 	"epish/engine/internal/world"
 )
 
-// This file joins the parts. A new space is one case in open, and a new process one in addProcesses.
+// This file joins the parts. A new space is one case in open, and a new process one in
+// addForIndividuals or addForCounts.
 
 // open returns the part that stands for a space. Last is the one before it, or nil.
 func open(spec Space, base space.Base, last space.Space) space.Space {

@@ -114,6 +114,6 @@ func (h *Headcount) Resolve(due Due, r *model.Rule, to uint8, count int64) {
 	if to != r.From {
 		h.w.Agents.NoteOutcomes(r, to, count)
 	}
-	flow := population.Flow{Count: count, Group: due.Group, ToGroup: due.Group, From: r.From, To: to}
+	flow := population.Within(due.Group, r.From, to, count)
 	h.parties = append(h.parties, party{flow, due.marked, wait{due: math.Inf(1)}})
 }

@@ -60,10 +60,10 @@ func (h *Headcount) CopyFrom(other *Headcount) {
 	h.waits.copyFrom(&other.waits)
 }
 
-// AreAlike reports whether nothing tells a cell's agents apart, so that its count says all.
-func (h *Headcount) AreAlike(cell int, state uint8) bool {
-	return !h.delayed[state] && (len(h.marked) == 0 || h.marked[cell] == 0)
-}
+// IsDelayed reports whether a state's agents have delays, and HasMarks whether any of a cell's are
+// marked. Without either, nothing tells them apart, and their count says all.
+func (h *Headcount) IsDelayed(state uint8) bool { return h.delayed[state] }
+func (h *Headcount) HasMarks(cell int) bool     { return h.markedIn(cell) > 0 }
 
 // Left counts the agents of a group and state that have not been sent.
 func (h *Headcount) Left(group int32, state uint8) int64 {
@@ -73,21 +73,27 @@ func (h *Headcount) Left(group int32, state uint8) int64 {
 
 // Send picks the agents of a flow from those who are Left.
 func (h *Headcount) Send(f population.Flow, random *rng.Source) {
-	if f.From == model.Gone {
-		h.parties = append(h.parties, party{Flow: f})
+	if f.From.State == model.Gone {
+		h.addParty(f)
 		return
 	}
-	cell := h.table.Cell(f.Group, f.From)
-	if h.AreAlike(cell, f.From) {
+	cell := h.table.Cell(f.From.Group, f.From.State)
+	if !h.delayed[f.From.State] && !h.HasMarks(cell) {
 		h.sent[cell] += f.Count
-		h.parties = append(h.parties, party{Flow: f})
+		h.addParty(f)
 		return
 	}
 	unmarked, marked := f, f
-	marked.Count = random.Hypergeometric(h.Left(f.Group, f.From), h.markedIn(cell), f.Count)
+	marked.Count = random.Hypergeometric(h.Left(f.From.Group, f.From.State), h.markedIn(cell), f.Count)
 	unmarked.Count -= marked.Count
 	h.sendAmong(unmarked, false, false, random)
 	h.sendAmong(marked, true, true, random)
+}
+
+// addParty fills it in place, which spares a slow copy.
+func (h *Headcount) addParty(f population.Flow) {
+	h.parties = append(h.parties, party{})
+	h.parties[len(h.parties)-1].Flow = f
 }
 
 // SendByRule is Send for one of a rule's outcomes.
@@ -95,7 +101,7 @@ func (h *Headcount) SendByRule(r *model.Rule, group int32, to uint8, count int64
 	if r.Branches != nil {
 		h.w.Agents.NoteOutcomes(r, to, count)
 	}
-	h.Send(population.Flow{Count: count, Group: group, ToGroup: group, From: r.From, To: to}, random)
+	h.Send(population.Within(group, r.From, to, count), random)
 }
 
 func (h *Headcount) markedIn(cell int) int64 {
@@ -110,17 +116,17 @@ func (h *Headcount) sendAmong(f population.Flow, marked, mark bool, random *rng.
 	if f.Count == 0 {
 		return
 	}
-	cell := h.table.Cell(f.Group, f.From)
+	cell := h.table.Cell(f.From.Group, f.From.State)
 	h.reserve(cell, marked, f.Count)
-	if h.delayed[f.From] {
+	if h.delayed[f.From.State] {
 		h.waits.remove(listOf(cell, marked), f.Count, random, func(w wait, count int64) {
-			if f.From == f.To {
+			if f.From.State == f.To.State {
 				h.parties = memory.Append(h.parties, party{f, mark, w})
 				h.parties[len(h.parties)-1].Count = count
 			}
 		})
 	}
-	if !h.delayed[f.From] || f.From != f.To {
+	if !h.delayed[f.From.State] || f.From.State != f.To.State {
 		h.parties = append(h.parties, party{Flow: f, marked: mark})
 	}
 }
@@ -139,25 +145,25 @@ func (h *Headcount) Deliver() {
 	agents, anyWaits := h.w.Agents, false
 	for i := range h.parties {
 		p := &h.parties[i]
-		if p.From != model.Gone {
-			h.sent[h.table.Cell(p.Group, p.From)] = 0
+		if p.From.State != model.Gone {
+			h.sent[h.table.Cell(p.From.Group, p.From.State)] = 0
 		}
-		if p.From != p.To || p.Group != p.ToGroup {
+		if p.From != p.To {
 			agents.Carry(p.Flow)
 		}
-		if anyWaits = anyWaits || h.delayed[p.To]; p.marked && p.To != model.Gone {
+		if anyWaits = anyWaits || h.delayed[p.To.State]; p.marked && p.To.State != model.Gone {
 			h.marked = reuse.Extended(h.marked, len(h.sent))
-			h.marked[h.table.Cell(p.ToGroup, p.To)] += p.Count
+			h.marked[h.table.Cell(p.To.Group, p.To.State)] += p.Count
 		}
 	}
 	// A delay's function may read the counts, so it waits for all of them.
 	for i := 0; anyWaits && i < len(h.parties); i++ {
 		switch p := &h.parties[i]; {
-		case !h.delayed[p.To]:
-		case p.From == p.To:
-			h.waits.add(listOf(h.table.Cell(p.ToGroup, p.To), p.marked), p.wait, p.Count)
+		case !h.delayed[p.To.State]:
+		case p.From.State == p.To.State:
+			h.waits.add(listOf(h.table.Cell(p.To.Group, p.To.State), p.marked), p.wait, p.Count)
 		default:
-			h.drawWaits(p.ToGroup, p.To, p.marked, p.Count)
+			h.drawWaits(p.To.Group, p.To.State, p.marked, p.Count)
 		}
 	}
 	h.parties = h.parties[:0]

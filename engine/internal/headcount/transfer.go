@@ -58,16 +58,16 @@ func (h *Headcount) Transfer(t *Transfer, random *rng.Source) (changed, picked i
 			if err != nil {
 				return 0, 0, err
 			}
-			picks = append(picks, pick{population.Flow{Count: count, Group: group, ToGroup: group, From: state, To: t.To}, kind == 1, random.Binomial(count, chance)})
+			picks = append(picks, pick{population.Within(group, state, t.To, count), kind == 1, random.Binomial(count, chance)})
 		}
 	}
 	for _, p := range picks {
 		changing, staying := p.Flow, p.Flow
-		if changing.Count = p.changes; p.From == p.To {
+		if changing.Count = p.changes; p.From.State == p.To.State {
 			changing.Count = 0
 		}
 		h.sendAmong(changing, p.marked, p.marked || t.Mark, random)
-		if staying.To, staying.Count = p.From, p.Count-changing.Count; t.Mark && !p.marked {
+		if staying.To.State, staying.Count = p.From.State, p.Count-changing.Count; t.Mark && !p.marked {
 			h.sendAmong(staying, false, true, random)
 		}
 		changed += changing.Count

@@ -119,6 +119,6 @@ func (h *Headcount) Travel(group int32, state uint8, count int64) {
 	random := &h.w.Streams.Dynamics
 	groups, rates := h.w.Contacts.Groups.Travel().Row(group)
 	random.Multinomial(count, rates, func(i int, count int64) {
-		h.Send(population.Flow{Count: count, Group: group, ToGroup: groups[i], From: state, To: state}, random)
+		h.Send(population.Between(group, groups[i], state, count), random)
 	})
 }

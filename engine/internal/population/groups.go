@@ -20,11 +20,26 @@ type groups struct {
 }
 
 // Flow is some agents of one group and state that go to another group, another state or both.
-// From is model.Gone for births and To for deaths, and the two groups are then the same.
+// A state is model.Gone before a birth and after a death, and the two groups are then the same.
 type Flow struct {
-	Count          int64
-	Group, ToGroup int32
-	From, To       uint8
+	Count    int64
+	From, To Compartment
+}
+
+// Compartment is a state in a group.
+type Compartment struct {
+	Group int32
+	State uint8
+}
+
+// Within returns a flow from one state to another in a group.
+func Within(group int32, from, to uint8, count int64) Flow {
+	return Flow{count, Compartment{group, from}, Compartment{group, to}}
+}
+
+// Between returns a flow from one group to another in a state.
+func Between(from, to int32, state uint8, count int64) Flow {
+	return Flow{count, Compartment{from, state}, Compartment{to, state}}
 }
 
 // MostCounted keeps sums of counts exact as floats, and draws of them precise.
@@ -106,21 +121,21 @@ func (p *Population) DrawGroup(random *rng.Source) int32 {
 func (p *Population) Carry(f Flow) {
 	now, n, table := p.clock.Now(), f.Count, &p.ByGroup
 	p.ReadyToChange(now)
-	if p.lastChange = now; f.From != model.Gone {
-		table.Counts[table.Cell(f.Group, f.From)] -= n
-		p.sizes[f.Group] -= n
+	if p.lastChange = now; f.From.State != model.Gone {
+		table.Counts[table.Cell(f.From.Group, f.From.State)] -= n
+		p.sizes[f.From.Group] -= n
 	}
-	if f.To != model.Gone {
-		table.Add(table.Cell(f.ToGroup, f.To), n, f.From != f.To)
-		p.sizes[f.ToGroup] += n
-		p.largest = max(p.largest, p.sizes[f.ToGroup])
+	if f.To.State != model.Gone {
+		table.Add(table.Cell(f.To.Group, f.To.State), n, f.From.State != f.To.State)
+		p.sizes[f.To.Group] += n
+		p.largest = max(p.largest, p.sizes[f.To.Group])
 	}
-	if f.From == f.To {
+	if f.From.State == f.To.State {
 		p.moves += n
 	} else {
-		p.count(f.From, f.To, n, now)
+		p.count(f.From.State, f.To.State, n, now)
 	}
-	if f.From == model.Gone {
+	if f.From.State == model.Gone {
 		if p.born += int(n); p.Living() > MostCounted {
 			p.clock.Fail("", fmt.Errorf("the population has passed %g, which is the limit; slow the births or end the run sooner", float64(MostCounted)))
 		}

@@ -102,7 +102,12 @@ func (p *Population) CopyFrom(other *Population) {
 
 // Watch asks, for the rest of the replicate, that each change to or from a state is
 // announced, and interrupts the process that made it. Births and deaths always do.
-func (p *Population) Watch(state uint8) { p.announced[state], p.watched[state] = true, true }
+// Among groups, Recounted and the policies' leeway serve instead.
+func (p *Population) Watch(state uint8) {
+	if !p.Counted() {
+		p.announced[state], p.watched[state] = true, true
+	}
+}
 
 // AnnounceAll is for a listener that must hear of every change, but plans nothing on it.
 func (p *Population) AnnounceAll() {
@@ -119,6 +124,9 @@ func (p *Population) MustAnnounce(from, to uint8) bool { return p.announced[from
 
 // WarnAfter asks for AboutToChange. Its listener must call this again, with a later time.
 func (p *Population) WarnAfter(time float64) { p.quietUntil = time }
+
+// QuietUntil returns the last time given to WarnAfter.
+func (p *Population) QuietUntil() float64 { return p.quietUntil }
 
 // Change moves an agent to another state, now.
 func (p *Population) Change(slot int32, to uint8, source model.Agent) {

@@ -98,7 +98,8 @@ func (r *Recorder) Reset() error {
 // Begin starts from the agents' first states. Results keep the lists of earlier replicates.
 func (r *Recorder) Begin() {
 	w := r.w
-	r.burnIn, r.series, r.log, r.starts, r.measures = cmp.Or(r.options.BurnIn, math.Inf(1)), series{totals: r.series.totals[:0], strata: r.series.strata[:0]}, nil, nil, nil
+	r.series.reset()
+	r.burnIn, r.log, r.starts, r.measures = cmp.Or(r.options.BurnIn, math.Inf(1)), nil, nil, nil
 	if r.strata != nil {
 		r.strata.begin()
 	}

@@ -49,15 +49,13 @@ func (r *Recorder) Series(end float64) (out Series) {
 	s, states := &r.series, len(r.w.Model.States)
 	_ = r.sample(math.Nextafter(ticks.Latest(ticks.Latest(end)), math.Inf(1))) // past the limit, the final counts hold
 	if out.Every = s.every; s.every > 0 {
-		width := len(s.totals) / s.samples
-		row := func(i int) []int64 { return s.totals[i*width:][:width] }
 		if r.hasLargeCounts() {
-			out.Large = columns[int64](s.samples, 0, states, row)
+			out.Large = totalsOf[int64](s, 0, states)
 		} else {
-			out.Counts = columns[int32](s.samples, 0, states, row)
+			out.Counts = totalsOf[int32](s, 0, states)
 		}
 		if r.options.Incidence {
-			out.Entries = columns[int64](s.samples, states, states, row)
+			out.Entries = totalsOf[int64](s, states, states)
 		}
 	}
 	if table := r.table(); table != nil {
@@ -75,21 +73,15 @@ func (r *Recorder) hasLargeCounts() bool {
 	return false
 }
 
-// columns turns some columns of rows into lists. A row that is too short has zeros there.
-func columns[T int32 | int64](rows, first, count int, row func(int) []int64) [][]T {
-	const atOnce = 64 // so that the lists' ends stay in the cache
-	lists, all := make([][]T, count), memory.Make[T](count*rows)
+// totalsOf returns the lists of some of the totals at each time.
+func totalsOf[T int32 | int64](s *series, first, count int) [][]T {
+	lists, all, width := make([][]T, count), memory.Make[T](count*s.samples), len(s.totals)/s.samples
 	for i := range lists {
-		lists[i] = all[i*rows:][:rows:rows]
-	}
-	for from := 0; from < count; from += atOnce {
-		for i := range rows {
-			values := row(i)
-			values = values[min(first+from, len(values)):min(first+min(from+atOnce, count), len(values))]
-			for j, x := range values {
-				all[(from+j)*rows+i] = T(x)
-			}
+		list := all[i*s.samples:][:s.samples:s.samples]
+		for sample := range list {
+			list[sample] = T(s.totals[sample*width+first+i])
 		}
+		lists[i] = list
 	}
 	return lists
 }
@@ -98,10 +90,10 @@ func (r *Recorder) split(table *population.Table) []Stratum {
 	s, states, cells := &r.series, len(r.w.Model.States), len(table.Counts)
 	var counts, entries [][]int64
 	if s.every > 0 {
-		counts = columns[int64](s.samples, 0, cells, func(i int) []int64 { return s.strata[i].counts })
+		counts = s.counts.whole(cells, s.samples)
 	}
 	if s.every > 0 && r.options.Incidence {
-		entries = columns[int64](s.samples, 0, cells, func(i int) []int64 { return s.strata[i].entries })
+		entries = s.entries.whole(cells, s.samples)
 	}
 	outcomes := make([]StratumOutcome, cells)
 	for cell, count := range table.Counts {

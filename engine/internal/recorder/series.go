@@ -3,7 +3,6 @@ package recorder
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
@@ -17,18 +16,21 @@ const MostSamples = 10_000_000
 
 // series is the counts at regular times.
 type series struct {
+	times
+	// totals has, for each time, the counts by state and then, with Incidence, the entries.
+	totals []int64
+	// These are by stratum and state.
+	counts, entries tracks
+	buffer          []int64
+}
+
+type times struct {
 	every   float64 // 0 without a series
 	grid    ticks.Grid
 	samples int
-	// totals has, for each time, the counts by state and then, with Incidence, the entries.
-	totals []int64
-	strata []strataSample // by time
 	// halveAt is the number of samples at which every doubles, or 0.
 	halveAt int
 }
-
-// strataSample is by cell, for the strata that there were at its time.
-type strataSample struct{ counts, entries []int64 }
 
 // chooseInterval returns the series' interval, and the samples at which to double it.
 func chooseInterval(m *model.Model, o Options) (float64, int) {
@@ -103,11 +105,12 @@ func (r *Recorder) sample(end float64) error {
 }
 
 func (s *series) sampleStrata(table *population.Table, incidence bool) {
-	s.strata = slices.Grow(s.strata, 1)[:s.samples+1] // with the memory of an earlier replicate's sample
-	row := &s.strata[s.samples]
-	row.counts, row.entries = append(row.counts[:0], table.Counts...), row.entries[:0]
-	for cell := 0; cell < len(table.Counts) && incidence; cell++ {
-		row.entries = append(row.entries, table.Records[cell].Entered-table.Initial[cell])
+	if s.counts.note(s.samples, table.Counts); incidence {
+		s.buffer = s.buffer[:0]
+		for cell, record := range table.Records {
+			s.buffer = append(s.buffer, record.Entered-table.Initial[cell])
+		}
+		s.entries.note(s.samples, s.buffer)
 	}
 }
 
@@ -116,18 +119,21 @@ func (s *series) halve() {
 	width := len(s.totals) / s.samples
 	s.samples, s.every = s.halveAt/2+1, 2*s.every
 	for i := range s.samples {
-		if copy(s.totals[i*width:], s.totals[2*i*width:][:width]); len(s.strata) > 0 {
-			s.strata[i], s.strata[2*i] = s.strata[2*i], s.strata[i]
-		}
+		copy(s.totals[i*width:], s.totals[2*i*width:][:width])
 	}
-	s.totals, s.strata, s.grid = s.totals[:s.samples*width], s.strata[:min(s.samples, len(s.strata))], ticks.New(0, s.every)
+	s.totals, s.grid = s.totals[:s.samples*width], ticks.New(0, s.every)
+	s.counts.halve()
+	s.entries.halve()
+}
+
+func (s *series) reset() {
+	s.times, s.totals = times{}, s.totals[:0]
+	s.counts.reset()
+	s.entries.reset()
 }
 
 func (s *series) copyFrom(other *series) {
-	totals := reuse.Slice(s.totals, other.totals)
-	strata := reuse.Each(s.strata, other.strata, func(row, from *strataSample) {
-		*row = strataSample{reuse.Slice(row.counts, from.counts), reuse.Slice(row.entries, from.entries)}
-	})
-	*s = *other
-	s.totals, s.strata = totals, strata
+	s.times, s.totals = other.times, reuse.Slice(s.totals, other.totals)
+	s.counts.copyFrom(&other.counts)
+	s.entries.copyFrom(&other.entries)
 }

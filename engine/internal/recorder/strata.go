@@ -119,7 +119,7 @@ func (s *strata) add(owner int32, sign int64, entered bool) {
 }
 
 func (s *strata) flowed(f population.Flow) {
-	s.move(s.of[f.Group], s.of[f.ToGroup], f.From, f.To, f.Count)
+	s.move(s.of[f.From.Group], s.of[f.To.Group], f.From.State, f.To.State, f.Count)
 }
 
 func (s *strata) move(stratum, toStratum int32, from, to uint8, count int64) {

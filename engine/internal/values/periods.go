@@ -101,7 +101,7 @@ func (qs *Quantities) boundsAreClose(times formula.Interval) bool {
 		if !q.IsBound || !qs.tables[q.ID].isFormula {
 			continue
 		}
-		atRisk, slack, differs := living+1, 0.04, len(qs.Inputs(q)) > 0
+		atRisk, slack, differs := living+1, 0.02, len(qs.Inputs(q)) > 0
 		if q.Rule.ByContact() && qs.in.Contacts.AllMeet() {
 			atRisk *= living / 4
 		} else if q.Rule.ByContact() {

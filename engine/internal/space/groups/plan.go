@@ -115,7 +115,7 @@ func (p *Plan) addAttrs(attrs map[string][]model.Value) error {
 	for _, name := range slices.Sorted(maps.Keys(attrs)) {
 		values, column := attrs[name], csr.Column{Name: name}
 		if len(values) != len(p.sizes) {
-			return fmt.Errorf("attribute %q has %d values, and there are %d groups; give one for each", name, len(values), len(p.sizes))
+			return fmt.Errorf("attrs.%s has %d values, and there are %d groups; give one for each", name, len(values), len(p.sizes))
 		}
 		codes := map[string]int32{}
 		for group, value := range values {
@@ -128,7 +128,7 @@ func (p *Plan) addAttrs(attrs map[string][]model.Value) error {
 				}
 				column.Codes = append(column.Codes, codes[value.Text])
 			default:
-				return fmt.Errorf("attribute %q of group %q is %s; give every group a number, or every group a text", name, p.names[group], value)
+				return fmt.Errorf("attrs.%s of group %q is %s; give every group a number, or every group a text", name, p.names[group], value)
 			}
 		}
 		p.attrs = append(p.attrs, column)

@@ -65,7 +65,7 @@ func (d *Moves) Fire(process.Limits) process.Turn {
 		var err error
 		switch m := &moves[d.made]; {
 		case m.From == space.Outside:
-			d.send(m, model.Gone, uint8(max(states[m.State], 0)), m.Count)
+			d.send(m, uint8(max(states[m.State], 0)), m.Count)
 		case m.Share > 0:
 			if m.From != shared {
 				shared = m.From
@@ -84,17 +84,16 @@ func (d *Moves) Fire(process.Limits) process.Turn {
 	return process.Long
 }
 
-func (d *Moves) send(m *space.Move, from, to uint8, count int64) {
-	flow := population.Flow{Count: count, Group: m.From, ToGroup: m.To, From: from, To: to}
+func (d *Moves) send(m *space.Move, state uint8, count int64) {
 	switch {
 	case count == 0:
-		return
 	case m.From == space.Outside:
-		flow.Group = m.To
+		d.counts.Send(population.Within(m.To, model.Gone, state, count), &d.random)
 	case m.To == space.Outside:
-		flow.ToGroup, flow.To = m.From, model.Gone
+		d.counts.Send(population.Within(m.From, state, model.Gone, count), &d.random)
+	default:
+		d.counts.Send(population.Between(m.From, m.To, state, count), &d.random)
 	}
-	d.counts.Send(flow, &d.random)
 }
 
 // sendShare draws among those whom earlier shares have left, so that the shares are one multinomial draw.
@@ -111,7 +110,7 @@ func (d *Moves) sendShare(m *space.Move, among model.Filter) error {
 		if m.Share < left-1e-12 {
 			chance = m.Share / left
 		}
-		d.send(m, state, state, d.random.Binomial(d.counts.Left(m.From, state), chance))
+		d.send(m, state, d.random.Binomial(d.counts.Left(m.From, state), chance))
 	}
 	return nil
 }
@@ -132,7 +131,7 @@ func (d *Moves) sendCount(m *space.Move, among model.Filter) error {
 		left := d.counts.Left(m.From, state)
 		count := d.random.Hypergeometric(total, left, wanted)
 		total, wanted = total-left, wanted-count
-		d.send(m, state, state, count)
+		d.send(m, state, count)
 	}
 	return nil
 }

@@ -48,7 +48,7 @@ func (e *Exact) followContacts(p *pool) {
 		return
 	}
 	p.contacts, p.reaches = contacts, pages.Grow(p.reaches, len(contacts.BySource.Values))
-	for group := range p.holdings {
+	for group := 0; group < len(p.holdings) && !e.isLone(); group++ {
 		p.holdings[group].each = unknown
 	}
 }

@@ -29,7 +29,7 @@ type Exact struct {
 	leeway func() int64
 
 	pools []pool
-	// starts holds the sum of the tickets' worth in the pools before each, and then in all.
+	// starts holds the worth of the room in the pools before each, and then in all.
 	starts []float64
 	// By model.Index, the pools whose hazard an entry into the state raises: through the agents
 	// that they count, and through those whom their contacts reach.
@@ -37,13 +37,16 @@ type Exact struct {
 	// contacts and functions hold the pools of rules with By, and with a function as the rate.
 	contacts, functions []*pool
 	state
+	lone    lone
+	fetched uint64 // keeps the reads that only fill the cache
 }
 
 type state struct {
-	random   rng.Source
-	next     process.Poisson
-	meanWait float64
-	outdated bool // some pool is
+	// picks chooses the tickets and nothing else, so that it can be run ahead.
+	random, picks rng.Source
+	next          process.Poisson
+	meanWait      float64
+	outdated      bool // some pool is
 	// A change to or from one of these states needs more than the counts changed.
 	involved model.StateSet
 }
@@ -83,7 +86,7 @@ func (e *Exact) addPools() {
 	for i := range e.pools {
 		p := &e.pools[i]
 		p.loses = p.kind == travel || (p.kind == spontaneous && !p.rule.MayStay)
-		if p.plain = p.rule != nil && p.rule.Branches == nil; p.kind != birth {
+		if p.kind != birth {
 			e.counting[model.Index(p.counted)] = append(e.counting[model.Index(p.counted)], p)
 		}
 		if p.kind == contact {
@@ -108,9 +111,12 @@ func (e *Exact) Reset() error {
 	return nil
 }
 
-func (e *Exact) Begin() {}
+func (e *Exact) Begin() { e.findQuick() }
 
-func (e *Exact) Reseed() { e.random, e.next = e.w.Streams.For(streams.Kernel), process.Idle }
+func (e *Exact) Reseed() {
+	e.random, e.next = e.w.Streams.For(streams.Kernel), process.Idle
+	e.picks = e.random.Split(0)
+}
 
 func (e *Exact) Rewind() { e.next = process.Idle }
 
@@ -127,7 +133,9 @@ func (e *Exact) Phase() process.Phase  { return process.AtRandom }
 func (e *Exact) GoesBeyondRules() bool { return false }
 
 func (e *Exact) Next() float64 {
-	e.catchUp()
+	if e.catchUp(); e.isLone() {
+		e.findTerms()
+	}
 	if e.next.Next < e.w.Clock.Now() { // the clock ran on while nothing could happen
 		e.next = process.Idle
 	}
@@ -137,17 +145,31 @@ func (e *Exact) Next() float64 {
 
 func (e *Exact) total() float64 { return e.starts[len(e.pools)] }
 
-// addUp follows a change in the number or the worth of any tickets.
+func (e *Exact) isLone() bool { return e.w.Agents.Groups() == 1 }
+
+// findQuick finds the pools whose events need only the counts and the tickets changed.
+func (e *Exact) findQuick() {
+	for i := range e.pools {
+		p := &e.pools[i]
+		plain := func(state uint8) bool { return state != model.Gone && !e.involved[state] && !e.counts.IsDelayed(state) }
+		p.quick = p.rule != nil && p.rule.Branches == nil && plain(p.from) && plain(p.to) && !e.w.Agents.MustAnnounce(p.from, p.to)
+	}
+}
+
+// addUp follows a change in any pool's room or worth.
 func (e *Exact) addUp() {
 	sum := 0.0
 	for i := range e.pools {
-		sum += float64(len(e.pools[i].tickets)) * e.pools[i].worth
+		sum += float64(e.pools[i].room) * e.pools[i].worth
 		e.starts[i+1] = sum
 	}
 	e.meanWait = 1 / sum
 }
 
 func (e *Exact) Pending(effort process.Effort, limit float64) bool {
+	if e.isLone() {
+		return e.total() > 0
+	}
 	travels := false
 	for i := range e.pools {
 		p := &e.pools[i]
@@ -179,7 +201,12 @@ func (e *Exact) isStalled(r *model.Rule, prospects *process.Prospects) bool {
 		}
 	}
 	p := e.functions[slices.IndexFunc(e.functions, func(p *pool) bool { return p.rule == r })]
-	return !slices.ContainsFunc(p.tickets, func(group int32) bool { return e.canAct(p, group) })
+	for group := range int32(len(p.holdings)) {
+		if e.canAct(p, group) {
+			return false
+		}
+	}
+	return true
 }
 
 var unknown = math.Inf(1)

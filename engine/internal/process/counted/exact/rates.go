@@ -19,35 +19,56 @@ func (e *Exact) outdateAll() {
 	e.outdated = true
 }
 
-func (e *Exact) outdate(pools []*pool, group int32) {
-	for _, p := range pools {
-		p.outdated, e.outdated = append(p.outdated, group), true
-	}
+func (e *Exact) outdate(p *pool, group int32) {
+	p.outdated, e.outdated = append(p.outdated, group), true
 }
 
 func (e *Exact) attrChanged(c attrs.Change) {
 	for i := range e.pools {
-		e.outdate([]*pool{&e.pools[i]}, c.At)
+		e.outdate(&e.pools[i], c.At)
 	}
 }
 
-// flowed leaves a hazard that only falls with a count, since its tickets still cover it.
+// flowed leaves the hazards that their tickets still cover.
 func (e *Exact) flowed(f population.Flow) {
-	e.outdate(e.counting[model.Index(f.To)], f.ToGroup)
-	e.outdate(e.reaching[model.Index(f.To)], f.ToGroup)
-	if f.Group != f.ToGroup || f.From == model.Gone || f.To == model.Gone { // sizes have changed
-		e.outdate(e.contacts, f.Group)
-		e.outdate(e.contacts, f.ToGroup)
+	if f.To.State != model.Gone {
+		count := float64(e.table.Counts[e.table.Cell(f.To.Group, f.To.State)])
+		for _, p := range e.counting[model.Index(f.To.State)] {
+			if h := &p.holdings[f.To.Group]; count*h.each > h.tickets*p.worth && (h.each == unknown || !e.isLone()) {
+				e.outdate(p, f.To.Group)
+			}
+		}
+		for _, p := range e.reaching[model.Index(f.To.State)] {
+			if t := &p.targets[f.To.Group]; count*t.rate > t.ceiling && (t.rate == unknown || !e.isLone()) {
+				e.outdate(p, f.To.Group)
+			}
+		}
 	}
-	for i, p := range e.functions {
+	if (f.From.Group != f.To.Group || f.From.State == model.Gone || f.To.State == model.Gone) && !e.isLone() {
+		if e.resized(f.From.Group); f.To.Group != f.From.Group {
+			e.resized(f.To.Group)
+		}
+	}
+	for _, p := range e.functions {
 		for _, in := range e.w.Quantities.Inputs(p.rule.Amount) {
-			switch from, to := in.Covers(f.From), in.Covers(f.To); {
+			switch from, to := in.Covers(f.From.State), in.Covers(f.To.State); {
 			case in.Kind == values.Total && from != to:
 				p.all, e.outdated = true, true
-			case in.Kind == values.Near && (from != to || (from && f.Group != f.ToGroup)):
-				e.outdate(e.functions[i:i+1], f.Group)
-				e.outdate(e.functions[i:i+1], f.ToGroup)
+			case in.Kind == values.Near && (from != to || (from && f.From.Group != f.To.Group)):
+				e.outdate(p, f.From.Group)
+				e.outdate(p, f.To.Group)
 			}
+		}
+	}
+}
+
+// resized follows a change in the size of a group, of which each of its sources is a share.
+func (e *Exact) resized(group int32) {
+	for _, p := range e.contacts {
+		if e.table.Counts[e.table.Cell(group, p.counted)] > 0 {
+			e.outdate(p, group)
+		} else {
+			p.holdings[group].each = unknown
 		}
 	}
 }
@@ -59,9 +80,6 @@ func (e *Exact) reads(r *model.Rule, kind values.Kind, state uint8) bool {
 
 // catchUp finds the rates and the hazards that are outdated.
 func (e *Exact) catchUp() {
-	if !e.outdated {
-		return
-	}
 	for e.outdated && e.w.Clock.Err() == nil {
 		e.outdated = false
 		for i := range e.pools {
@@ -70,7 +88,6 @@ func (e *Exact) catchUp() {
 			}
 		}
 	}
-	e.addUp()
 }
 
 func (e *Exact) update(p *pool) {
@@ -90,16 +107,12 @@ func (e *Exact) update(p *pool) {
 		}
 		if p.kind != contact {
 			p.holdings[group].each = rate
-		} else {
-			p.targets[group].rate = rate
+		} else if p.targets[group].rate = rate; !e.isLone() {
 			e.raiseCeiling(p, group)
 		}
 	}
-	if p.kind == contact {
-		e.updateSources(p)
-	}
-	for _, group := range p.outdated {
-		e.cover(p, group, e.hazard(p, group))
+	if !e.isLone() {
+		e.coverOutdated(p)
 	}
 	if p.outdated = p.outdated[:0]; p.rule != nil && p.rule.Amount.Func != nil {
 		e.followInputs(p)
@@ -135,8 +148,9 @@ func (e *Exact) findDestinations(p *pool) {
 	}
 }
 
-func (e *Exact) updateSources(p *pool) {
-	for _, source := range p.outdated {
+func (e *Exact) coverOutdated(p *pool) {
+	for i := 0; i < len(p.outdated) && p.kind == contact; i++ {
+		source := p.outdated[i]
 		h := &p.holdings[source]
 		if h.each == unknown {
 			if e.agentsOf(p, source) == 0 {
@@ -145,6 +159,9 @@ func (e *Exact) updateSources(p *pool) {
 			e.findReach(p, source)
 		}
 		h.each = e.hazardOfSource(p, source)
+	}
+	for _, group := range p.outdated {
+		e.cover(p, group, e.hazard(p, group))
 	}
 }
 
@@ -186,4 +203,5 @@ func (e *Exact) followInputs(p *pool) {
 	for state := range uint8(len(e.w.Model.States)) {
 		e.involved[state] = e.involved[state] || e.reads(p.rule, values.Near, state) || e.reads(p.rule, values.Total, state)
 	}
+	e.findQuick()
 }

@@ -2,7 +2,6 @@ package exact
 
 import (
 	"math"
-	"sort"
 
 	"epish/engine/internal/headcount"
 	"epish/engine/internal/model"
@@ -11,96 +10,107 @@ import (
 	"epish/internal/base/rng"
 )
 
-// Fire draws tickets until something else needs attention. The same numbers are drawn however often it does.
+const mostAtOnce = 1 << 15
+
+// Fire goes on until something else needs attention. The same numbers are drawn however often it does.
+// The last change that is allowed is never a quick one, as it may be the one that ends the replicate.
 func (e *Exact) Fire(limits process.Limits) process.Turn {
-	const mostAtOnce = 1 << 15
-	w, agents, states := e.w, e.w.Agents, len(e.w.Model.States)
-	allowed := max(min(e.leeway(), limits.Events-agents.Events()), 1)
-	left, draws, first := allowed, 0, e.next.Next
-	now, next, counts, starts := first, first, e.table.Counts, e.starts
+	allowed := max(min(e.leeway(), limits.Events-e.w.Agents.Events()), 1)
+	if e.isLone() {
+		return e.fireAlone(limits.Horizon, allowed)
+	}
+	left, draws, now, next := allowed, 0, e.next.Next, e.next.Next
+	counts, states, large := e.table.Counts, len(e.w.Model.States), len(e.table.Counts) > 4000
 	for ; next < limits.Horizon && left > 0 && draws < mostAtOnce; draws++ {
-		now = next
-		x := e.random.Float64() * starts[len(starts)-1]
-		i := passed(starts[1:len(starts)-1], x)
-		p := &e.pools[i]
-		x = (x - starts[i]) * p.perWorth
-		if ticket := int(x); ticket < len(p.tickets) { // as it is but for rounding
-			holder, hazard := p.tickets[ticket], 1.0
+		if now = next; large && draws%ahead == ahead/4 {
+			e.fetchAhead()
+		}
+		p, x := e.pick(e.picks.Float64() * e.total())
+		if ticket := int(x); ticket < len(p.tickets) {
+			holder := p.tickets[ticket]
+			h, hazard := &p.holdings[holder], 1.0
 			if p.kind != birth {
 				hazard = float64(counts[int(holder)*states+int(p.counted)])
 			}
-			h := &p.holdings[holder]
 			hazard *= h.each
 			group, height, real := holder, (x-float64(ticket))*h.tickets*p.worth, hazard
 			if height < hazard && p.kind == contact {
-				group, height, real = e.reach(p, holder)
+				group, height, real = e.reach(p, holder, height/hazard)
 			}
 			switch {
 			case height < real*p.sure || (height < real && e.survivesThinning(p, group, height/real, now)):
 				if p.loses && hazard-h.each <= (h.tickets-1)*p.worth {
-					p.discard(ticket, h)
-					e.addUp()
+					e.discard(p, ticket)
 				}
-				// The last change is announced, as it may be the one that ends the replicate.
-				if left--; left == 0 || !p.plain || !e.changeQuickly(p.from, p.to, group, now) {
+				if left--; left == 0 || !p.quick || !e.changeQuickly(p.from, p.to, group, now) {
 					e.carryOut(p, group, now)
 				}
 			case !(height < real):
 				e.blank(p, ticket)
-				e.addUp()
 			}
-			if w.Clock.Err() != nil {
+			if e.w.Clock.Err() != nil {
 				break
 			}
 		}
-		bits := e.random.Uint64()
-		wait, ok := rng.QuickExp(bits)
+		draw := e.random.Uint64()
+		wait, ok := rng.QuickExp(draw)
 		if !ok {
-			wait = e.random.FinishExp(bits)
+			wait = e.random.FinishExp(draw)
 		}
-		next = now + wait*e.meanWait
+		next = now + float64(wait*e.meanWait)
 	}
+	return e.endTurn(now, next, draws, allowed-left)
+}
+
+// pick returns the pool at some point of all their room, and how many tickets into it that is.
+func (e *Exact) pick(x float64) (*pool, float64) {
+	i := passed(e.starts[1:len(e.pools)], x)
+	return &e.pools[i], (x - e.starts[i]) * e.pools[i].perWorth
+}
+
+func (e *Exact) endTurn(now, next float64, draws int, changes int64) process.Turn {
+	w, instant := e.w, now == e.next.Next
 	if e.next = (process.Poisson{Next: next, Rate: e.total()}); e.total() == 0 {
 		e.next = process.Idle
 	}
-	return e.endTurn(now, now == first, draws, allowed-left)
-}
-
-func (e *Exact) endTurn(now float64, instant bool, draws int, changes int64) process.Turn {
-	w := e.w
 	if w.Clock.MoveTo(now); changes > 0 {
 		w.Agents.Recounted.Send()
 	}
 	if w.CountIdle(draws); instant && changes > 0 {
 		w.CountActs("", int(changes))
 	}
-	if draws > 1<<11 {
+	if draws > mostAtOnce/16 {
 		return process.Long
 	}
 	return process.Brief
 }
 
-// passed counts the rising sums, all 0 or more, that are at most x. Among a few it has no branch to mispredict.
+// passed counts the rising sums, all 0 or more, that are at most x, with no branch to mispredict.
 func passed(sums []float64, x float64) (n int) {
-	if len(sums) > 24 {
-		return sort.Search(len(sums), func(i int) bool { return sums[i] > x })
-	}
+	bits := math.Float64bits(x) + 1
 	for _, sum := range sums {
-		n += int((math.Float64bits(sum) - math.Float64bits(x) - 1) >> 63)
+		n += int((math.Float64bits(sum) - bits) >> 63)
 	}
 	return n
 }
 
-// reach picks the group on which a source's contact falls. It is an event if the height is below the real risk.
-func (e *Exact) reach(p *pool, source int32) (group int32, height, real float64) {
+// find returns the item, of any number with some running sums, that holds x.
+func find(sums []float64, x float64) int {
+	first, count := 0, len(sums)
+	for bits := math.Float64bits(x) + 1; count > 1; count -= count / 2 {
+		first += count / 2 & -int((math.Float64bits(sums[first+count/2-1])-bits)>>63)
+	}
+	return first
+}
+
+// reach picks the group at some point, from 0 to 1, of a source's contacts. It is an event if the height is below the real risk.
+func (e *Exact) reach(p *pool, source int32, x float64) (group int32, height, real float64) {
 	m := p.contacts.BySource
 	first := m.Starts[source]
 	sums := p.reaches[first:m.Starts[source+1]]
-	height = e.random.Float64() * sums[len(sums)-1]
-	i, below := passed(sums[:len(sums)-1], height), 0.0
-	if i > 0 {
-		below = sums[i-1]
-	}
+	height = x * sums[len(sums)-1]
+	i := find(sums, height)
+	below := float64(min(i, 1)) * sums[max(i-1, 0)]
 	entry := first + int32(i)
 	group, height = m.Columns[entry], height-below
 	if real = m.Values[entry] * e.risk(p, group, source); height >= real {
@@ -111,19 +121,14 @@ func (e *Exact) reach(p *pool, source int32) (group int32, height, real float64)
 
 // survivesThinning is given a height, from 0 to 1, under the bound on a group's rate.
 func (e *Exact) survivesThinning(p *pool, group int32, height, now float64) bool {
-	bound := p.holdings[group].each
-	if p.kind == contact {
-		bound = p.targets[group].rate
-	}
 	e.w.Clock.MoveTo(now)
-	return height*bound < e.w.RateNow(p.rule, group)
+	return height*e.rateOf(p, group) < e.w.RateNow(p.rule, group)
 }
 
 // changeQuickly reports false, having done nothing, if a change needs more than the counts and the tickets changed.
 func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 	agents, row := e.w.Agents, e.table.Cell(group, 0)
-	if from == model.Gone || to == model.Gone || e.involved[from] || e.involved[to] || agents.MustAnnounce(from, to) ||
-		!e.counts.AreAlike(row+int(from), from) || !e.counts.AreAlike(row+int(to), to) || !agents.ReadyToChange(now) {
+	if e.counts.HasMarks(row+int(from)) || !agents.ReadyToChange(now) {
 		return false
 	}
 	count := float64(e.table.Counts[row+int(to)] + 1)
@@ -132,8 +137,7 @@ func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 			return false
 		}
 	}
-	pools := e.counting[model.Index(to)]
-	short := false
+	pools, short := e.counting[model.Index(to)], false
 	for _, p := range pools {
 		if h := &p.holdings[group]; count*h.each > h.tickets*p.worth {
 			if short = true; h.each == unknown {
@@ -146,7 +150,6 @@ func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 		for _, p := range pools {
 			e.cover(p, group, count*p.holdings[group].each)
 		}
-		e.addUp()
 	}
 	return true
 }
@@ -154,14 +157,13 @@ func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 // carryOut makes any change, and brings the tickets up to date.
 func (e *Exact) carryOut(p *pool, group int32, now float64) {
 	w := e.w
-	switch w.Clock.MoveTo(now); {
-	case p.kind == travel:
+	if w.Clock.MoveTo(now); p.kind == travel {
 		m := w.Contacts.Groups.Travel()
 		sums := p.destinations[m.Starts[group]:m.Starts[group+1]]
-		to := m.Columns[int(m.Starts[group])+passed(sums[:len(sums)-1], e.random.Float64()*sums[len(sums)-1])]
-		e.counts.Send(population.Flow{Count: 1, Group: group, ToGroup: to, From: p.from, To: p.to}, &w.Streams.Dynamics)
-	default:
-		if p.kind == birth && e.counts.NewbornsOf(p.rule) == headcount.AllGroups {
+		to := m.Columns[int(m.Starts[group])+find(sums, e.random.Float64()*sums[len(sums)-1])]
+		e.counts.Send(population.Between(group, to, p.from, 1), &w.Streams.Dynamics)
+	} else {
+		if p.kind == birth && !e.isLone() && e.counts.NewbornsOf(p.rule) == headcount.AllGroups {
 			group = w.Agents.DrawGroup(&e.random)
 		}
 		if to := w.DrawOutcome(p.rule, group); to != p.from {

@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"errors"
 	"math"
 
 	"epish/engine/internal/model"
@@ -26,7 +25,6 @@ type pool struct {
 	kind kind
 	// counted is the state to whose count a group's hazard is in proportion.
 	counted, from, to uint8
-	plain             bool // it has a rule with one outcome
 	loses             bool // each event takes away one of the agents counted
 	targetsGrow       bool // by the rules or by travel
 
@@ -45,13 +43,16 @@ type pool struct {
 // terms is the part of a pool that changes and owns no memory.
 type terms struct {
 	worth, perWorth float64
+	// room is the number of tickets that are drawn from, the rest being blank. It changes in
+	// steps, so that a ticket that is looked up ahead of time is the one that is drawn.
+	room int
 	// Tickets are dealt afresh when there are more than most, or after as many blanks as there are tickets.
 	most, blanks int
 	// sure is a share of each hazard that needs no thinning.
-	sure     float64
-	contacts *space.Mixture
-	inputs   int // the number that the rate's function has been seen to read
-	all      bool
+	sure       float64
+	contacts   *space.Mixture
+	inputs     int // the number that the rate's function has been seen to read
+	all, quick bool
 }
 
 // holding is one group's part in a pool.
@@ -81,6 +82,14 @@ func (e *Exact) agentsOf(p *pool, group int32) float64 {
 	return float64(e.table.Counts[e.table.Cell(group, p.counted)])
 }
 
+// rateOf returns the rate of a pool's rule in a group, or its bound.
+func (e *Exact) rateOf(p *pool, group int32) float64 {
+	if p.kind == contact {
+		return p.targets[group].rate
+	}
+	return p.holdings[group].each
+}
+
 // hazard is 0 for a group with no agents, though its hazard for each be unknown.
 func (e *Exact) hazard(p *pool, group int32) float64 {
 	if agents := e.agentsOf(p, group); agents > 0 {
@@ -89,7 +98,7 @@ func (e *Exact) hazard(p *pool, group int32) float64 {
 	return 0
 }
 
-// cover gives a group the tickets that its hazard needs. The caller must addUp.
+// cover gives a group the tickets that its hazard needs.
 func (e *Exact) cover(p *pool, group int32, hazard float64) {
 	h := &p.holdings[group]
 	if hazard <= h.tickets*p.worth {
@@ -103,13 +112,23 @@ func (e *Exact) cover(p *pool, group int32, hazard float64) {
 	for ; hazard > h.tickets*p.worth; h.tickets++ {
 		p.tickets = append(p.tickets, group)
 	}
+	if len(p.tickets) > p.room {
+		e.fitRoom(p)
+	}
 }
 
 // discard takes away a ticket that its group can do without.
-func (p *pool) discard(ticket int, h *holding) {
+func (e *Exact) discard(p *pool, ticket int) {
 	last := len(p.tickets) - 1
-	p.tickets[ticket], p.tickets = p.tickets[last], p.tickets[:last]
-	h.tickets--
+	p.holdings[p.tickets[ticket]].tickets--
+	if p.tickets[ticket], p.tickets = p.tickets[last], p.tickets[:last]; last+last/32 < p.room {
+		e.fitRoom(p)
+	}
+}
+
+func (e *Exact) fitRoom(p *pool) {
+	p.room = len(p.tickets) + len(p.tickets)/64
+	e.addUp()
 }
 
 // A group's last ticket is half blank on average, so a pool has several for each group. More would fill the cache.
@@ -117,6 +136,7 @@ const ticketsEach, fewestTickets = 6, 48
 
 // deal chooses a worth that suits the hazards, and gives the groups with tickets the right number.
 func (e *Exact) deal(p *pool) {
+	defer e.fitRoom(p)
 	groups, total, agents := p.tickets[:0], 0.0, 0.0
 	for _, group := range p.tickets {
 		if h := &p.holdings[group]; h.tickets > 0 {
@@ -129,7 +149,7 @@ func (e *Exact) deal(p *pool) {
 	}
 	if p.tickets, p.blanks = groups, 0; total > 1e300 {
 		p.tickets = groups[:0]
-		e.w.Clock.Fail(e.labelOf(p), errors.New("the agents' rates add up to more than 1e300; make them smaller"))
+		e.w.Clock.Fail(e.labelOf(p), errTooFast)
 	}
 	if len(p.tickets) == 0 {
 		return
@@ -149,11 +169,11 @@ func (e *Exact) deal(p *pool) {
 	p.most = 2*len(p.tickets) + fewestTickets
 }
 
-// blank follows a ticket that was no event. The caller must addUp.
+// blank follows a ticket that was no event.
 func (e *Exact) blank(p *pool, ticket int) {
 	group := p.tickets[ticket]
 	if h := &p.holdings[group]; e.hazard(p, group) <= (h.tickets-1)*p.worth {
-		p.discard(ticket, h)
+		e.discard(p, ticket)
 	}
 	if p.blanks++; p.blanks > len(p.tickets)+2 {
 		e.deal(p)
