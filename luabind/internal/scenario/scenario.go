@@ -135,7 +135,7 @@ func (s *spec) bind(b *sims.Binder) engine.Scenario {
 	return bound
 }
 
-var blamedKey = regexp.MustCompile(`^(init|stop|record|leap|moves\[\d+\])[: ]`)
+var blamedKey = regexp.MustCompile(`^(init|stop|record|leap|attrs\.\w+|moves\[\d+\])[: ]`)
 
 // blame gives an error of the engine the line of the key that it is about.
 func blame(c api.Call, err error) error {
