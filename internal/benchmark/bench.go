@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"os"
 	"os/exec"
@@ -58,19 +59,54 @@ func (b *bench) edgeFile(j job) (string, error) {
 	if _, err := os.Stat(path); err == nil {
 		return path, nil
 	}
-	g, err := buildGraph(j.graph, j.nodes)
-	if err != nil {
-		return "", err
-	}
 	file, err := os.Create(path)
 	if err != nil {
 		return "", err
 	}
-	w := bufio.NewWriter(file)
-	for e := range g.All() {
-		_, _ = fmt.Fprintln(w, e.From, e.To) // Flush reports any error
+	w := bufio.NewWriter(file) // whose Flush reports any error
+	switch j.graph {
+	case "mixed":
+	case "herds":
+		writeMoves(w, j.nodes, j.groups)
+	default:
+		err = writeEdges(w, j.graph, j.nodes)
 	}
-	return path, errors.Join(w.Flush(), file.Close())
+	return path, errors.Join(err, w.Flush(), file.Close())
+}
+
+func writeEdges(w io.Writer, kind string, nodes int) error {
+	g, err := buildGraph(kind, nodes)
+	if err != nil {
+		return err
+	}
+	for e := range g.All() {
+		_, _ = fmt.Fprintln(w, e.From, e.To)
+	}
+	return nil
+}
+
+// writeMoves makes up a cattle trade as large, for each animal, as that of SimInf's example:
+// 466,692 moves of 196,168 animals in four years, of which two in five are births, two deaths and one a sale.
+func writeMoves(w io.Writer, animals, herds int) {
+	r, sizes := rand.New(rand.NewPCG(1, 1)), make([]int, herds+1)
+	move := func(day, from, to int) {
+		sizes[from]--
+		sizes[to]++
+		_, _ = fmt.Fprintln(w, day, from, to)
+	}
+	for animal := range animals {
+		move(0, 0, 1+animal%herds)
+	}
+	for i, moves := 0, animals*466_692/196_168; i < moves; i++ {
+		day, from, to := 1+i*1460/moves, 0, 0
+		for i%5 >= 2 && (from == 0 || sizes[from] < animals/herds/2) {
+			from = 1 + r.IntN(herds)
+		}
+		for i%5 != 2 && i%5 != 3 && (to == 0 || to == from) {
+			to = 1 + r.IntN(herds)
+		}
+		move(day, from, to)
+	}
 }
 
 func buildGraph(kind string, nodes int) (*graph.Graph, error) {

@@ -20,6 +20,8 @@ import (
 type job struct {
 	work, graph                       string
 	nodes, walkers, cases, replicates int
+	// groups is the number among which the nodes are shared, where the graph is one of the populations.
+	groups int
 	// forks, if not zero, is how often to fork a live simulation, which is timed in place of the run.
 	forks int
 	// workers is also the number of cores allowed. Zero means one.
@@ -41,7 +43,7 @@ func (j job) read(ctx context.Context, b *bench, round int) (reading, error) {
 	settings := []string{
 		"work=" + j.work, "graph=" + j.graph, fmt.Sprint("nodes=", j.nodes), fmt.Sprint("walkers=", j.walkers),
 		fmt.Sprint("cases=", j.cases), fmt.Sprint("replicates=", j.replicates), fmt.Sprint("series=", !j.outcomesOnly),
-		fmt.Sprint("forks=", j.forks),
+		fmt.Sprint("forks=", j.forks), fmt.Sprint("groups=", j.groups),
 	}
 	if j.fromFile {
 		path, err := b.edgeFile(j)

@@ -53,7 +53,9 @@ func (j job) with(change func(*job)) job {
 	return j
 }
 
-func rows() []row { return slices.Concat(peerRows(), scaleRows(), cliffRows(), featureRows()) }
+func rows() []row {
+	return slices.Concat(peerRows(), scaleRows(), cliffRows(), featureRows(), groupRows())
+}
 
 func peerRows() []row {
 	var rows []row
@@ -189,6 +191,45 @@ func featureRows() []row {
 		{
 			name: "grid", about: "a replicate of grid_seir.lua, against 100,000 empty Lua callbacks", measure: perReplicate, must: 1,
 			subject: example{"grid_seir.lua", 50}, reference: job{work: "empty_callbacks", graph: "complete", nodes: 100, cases: 1, replicates: 50},
+		},
+	}
+}
+
+func groupRows() []row {
+	one := job{work: "seir", graph: "mixed", nodes: 20_000_000, cases: 100, replicates: 1}
+	ages := one.with(func(j *job) { j.graph, j.groups = "ages", 18 })
+	towns := job{work: "seir", graph: "towns", nodes: 10_000_000, groups: 10_000, cases: 100, replicates: 1}
+	herds := job{work: "herds", graph: "herds", nodes: 196_168, groups: 1600, cases: 5, replicates: 10, fromFile: true}
+	leaps := ages.with(func(j *job) { j.work, j.nodes, j.replicates = "leaps", 10_000_000, 200 })
+	varying := func(work string) row {
+		return row{
+			name: "groups/" + work, about: "SEIR among 20 million with a varying rate, against a constant one", measure: perChange, must: 1.3,
+			subject: one.with(func(j *job) { j.work = work }), reference: one,
+		}
+	}
+	return []row{
+		{
+			name: "groups/seir", about: "SEIR among 20 million, against siminf", subject: one, reference: peer{"siminf", one},
+			measure: perChange, faster: true, must: 3, sameWork: true,
+		},
+		{
+			name: "groups/memory", about: "its peak memory, against 20,000", measure: peakMemory, must: 1.1,
+			subject: one, reference: one.with(func(j *job) { j.nodes = 20_000 }),
+		},
+		varying("expression"), varying("curve"),
+		{name: "groups/ages", about: "18 age groups and four layers, against one group", subject: ages, reference: one, measure: perChange, must: 3},
+		{
+			name: "groups/towns", about: "10,000 towns of 1,000 on a sparse graph, against 100", measure: perChange, must: 2,
+			subject: towns, reference: towns.with(func(j *job) { j.nodes, j.groups, j.replicates = 100_000, 100, 100 }),
+		},
+		{
+			name: "groups/herds", about: "1,600 herds with 466,692 dated moves, against siminf", subject: herds, reference: peer{"siminf-herds", herds},
+			measure: perReplicate, faster: true, must: 1,
+		},
+		{name: "groups/leaps", about: "a year of 18 age groups, of ten million in all, by leaps of 0.25", subject: leaps, measure: perReplicate, must: 5000},
+		{
+			name: "groups/leaps-billion", about: "the same for a billion", measure: perReplicate, must: 5000,
+			subject: leaps.with(func(j *job) { j.nodes = 1_000_000_000 }),
 		},
 	}
 }

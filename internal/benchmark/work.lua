@@ -1,7 +1,7 @@
 -- One job of the benchmark. The time between its first two lines of output is that of epi.run, or of the forks.
 local args = epi.args {
   work = "sir", graph = "random", file = "", nodes = 1000, walkers = 0, cases = 1, replicates = 1, series = true,
-  forks = 0,
+  forks = 0, groups = 0,
 }
 local n = args.nodes
 
@@ -27,6 +27,47 @@ function graphs.weighted()
   return epi.graph.from_edges(edges)
 end
 
+-- These have counts, and n is their whole population.
+local populations = {}
+
+function populations.mixed() return epi.space.mixed { n = n } end
+
+function populations.ages()
+  local layers = {}
+  for spread, name in ipairs { "home", "school", "work", "other" } do
+    layers[name] = {}
+    for i = 1, args.groups do
+      layers[name][i] = {}
+      for j = 1, args.groups do layers[name][i][j] = math.exp(-math.abs(i - j) / spread ^ 2) / (8 * spread ^ 1.5) end
+    end
+  end
+  return epi.space.groups { sizes = math.floor(n / args.groups), contacts = layers }
+end
+
+function populations.towns()
+  local roads = {}
+  for i, e in ipairs(epi.graph.erdos_renyi { n = args.groups, mean_degree = 10, seed = 1 }:edges()) do
+    roads[i] = { e[1], e[2], 0.01 }
+  end
+  local between = epi.graph.from_edges(roads)
+  return epi.space.groups { sizes = math.floor(n / args.groups), contacts = { within = 0.9, between = between } }
+end
+
+-- The file has a day, a herd to leave and one to join on each line, with 0 for outside. Day 0 stocks the herds.
+function populations.herds()
+  local sizes, moves = {}, {}
+  for line in io.lines(args.file) do
+    local day, from, to = line:match("(%d+) (%d+) (%d+)")
+    day, from, to = tonumber(day), tonumber(from), tonumber(to)
+    if day == 0 then
+      sizes[to] = (sizes[to] or 0) + 1
+    else
+      moves[#moves + 1] = { t = day, from = from > 0 and from or nil, to = to > 0 and to or nil, count = 1 }
+    end
+  end
+  return epi.space.groups { sizes = sizes, moves = moves }
+end
+
 local function sir(infection, more)
   local rules = { infection, { "I -> R", rate = 1 }, more }
   return epi.model { states = { "S", "I", "R", more and "V" }, params = { beta = 0.3, nu = 2 }, rules = rules }
@@ -41,6 +82,24 @@ function works.fizzle() return { model = epi.models.sir { beta = 0.02, gamma = 1
 function works.mass_action() return { model = epi.models.sir { beta = 3 / n, gamma = 1 } } end
 function works.sis() return { model = epi.models.sis { beta = 0.3, gamma = 1 }, tmax = 20 } end
 function works.fast_sis() return { model = epi.models.sis { beta = 10000, gamma = 1 }, tmax = 1 } end
+
+local function seir(beta, leap)
+  return { model = epi.models.seir { beta = beta, sigma = 1 / 3, gamma = 0.2 }, tmax = 365, leap = leap }
+end
+
+function works.seir() return seir(0.5) end
+function works.leaps() return seir(0.5, 0.25) end
+function works.expression() return seir("0.5 * (1 + 0.2 * cos(2 * pi * t / 365))") end
+
+function works.curve()
+  return seir(epi.curve { times = { 0, 60, 90, 150 }, values = { 0.6, 0.5, 0.35, 0.6 }, between = "lines" })
+end
+
+function works.herds()
+  local cases = {}
+  for herd = 1, math.min(100, args.groups) do cases[tostring(herd)] = args.cases end
+  return { model = epi.models.sir { beta = 0.16, gamma = 0.077 }, tmax = 1460, init = { I = cases } }
+end
 
 function works.lua_sir()
   return { model = sir { "S -> I", rate = function(a, p) return p.beta * a.near.I end } }
@@ -111,11 +170,12 @@ function works.empty_callbacks()
 end
 
 local scenario = works[args.work]()
-scenario.space = args.file ~= "" and epi.graph.load(args.file) or graphs[args.graph]()
+scenario.space = populations[args.graph] and populations[args.graph]()
+  or args.file ~= "" and epi.graph.load(args.file) or graphs[args.graph]()
 if args.walkers > 0 then
   scenario.space = epi.space.places { graph = scenario.space, agents = args.walkers, move_rate = 1 }
 end
-scenario.init = { I = args.graph == "star" and { 1 } or args.cases }
+scenario.init = scenario.init or { I = args.graph == "star" and { 1 } or args.cases }
 scenario.replicates = args.replicates
 if not args.series then scenario.record = false end
 
