@@ -199,3 +199,33 @@ func (f *folder) wantSound(database string) {
 		f.Fatalf("the integrity of %s, its miscounted runs, partial replicates and stray rows are %s", database, got)
 	}
 }
+
+// sharedFolder returns a folder with small.lua as its owner, for whom permissions
+// count, sees it. Only root can act as a second user, so other may be nil.
+func sharedFolder(t *testing.T) (owner, other *folder) {
+	path, err := os.MkdirTemp("", "epish-shared")
+	if err != nil {
+		t.Fatal(err)
+	}
+	owner = folderAt(t, path)
+	t.Cleanup(func() { owner.check(os.RemoveAll(path)) })
+	owner.write("small.lua", smallRun)
+	if os.Geteuid() != 0 {
+		return owner, nil
+	}
+	program, err := exec.LookPath("epish")
+	owner.check(err)
+	owner.finish(owner.start("sh", "-c", `{ ln -L "$0" epish || cp "$0" epish; } && chmod a+rwX . && chmod a+rX *`, program))
+	second := *owner
+	owner.user, second.user = &syscall.Credential{Uid: 60001, Gid: 60001}, &syscall.Credential{Uid: 60002, Gid: 60002}
+	return owner, &second
+}
+
+func (f *folder) shell(line string) { f.Helper(); f.finish(f.start("sh", "-c", line)) }
+
+func (f *folder) wantNoSideFiles() {
+	f.Helper()
+	if left, _ := filepath.Glob(f.at("*.db-*")); left != nil {
+		f.Errorf("%v were left", left)
+	}
+}
