@@ -132,6 +132,7 @@ func (c *chart) draw(tile draw.Canvas) error {
 	c.yTicks = int(tile.Size().Y / 30)
 	styleAxis(&p.Y, &c.y, c.yTicks)
 	untangleLabels(&p.X, tile.Size().X-50)
+	foldLabel(&p.Y, tile.Size().Y-40)
 	p.Add(c)
 	top := tile
 	if c.title != "" {
@@ -163,6 +164,18 @@ func styleAxis(axis *plot.Axis, s *scale, mostTicks int) {
 	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = textStyle(labelSize).Font, Ink
 	axis.Tick.Label.Font, axis.Tick.Label.Color = textStyle(tickSize).Font, Ink
 	axis.Tick.Marker, axis.Tick.Length, axis.Tick.LineStyle = ticks, 4, axis.LineStyle
+}
+
+// foldLabel gives a label that is longer than its axis more lines, with any remark in brackets on its own.
+func foldLabel(axis *plot.Axis, room vg.Length) {
+	label := &axis.Label
+	if label.TextStyle.Width(label.Text) <= room {
+		return
+	}
+	name, remark, found := strings.Cut(label.Text, " (")
+	if label.Text = wrap(name, label.TextStyle, room); found {
+		label.Text += "\n(" + remark
+	}
 }
 
 // untangleLabels wraps the labels of a horizontal axis that would overlap, or
