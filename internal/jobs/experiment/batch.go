@@ -108,6 +108,7 @@ func (j *Job) spec(batch Batch, plan *Plan, seed uint64) runlog.Spec {
 		By:         scenario.Record.By,
 		Incidence:  scenario.Record.Incidence && !scenario.Record.NoSeries,
 	}
+	_, spec.Counted = scenario.Space.(engine.Groups)
 	if spec.Incidence {
 		spec.Transitions = transitions(scenario.Model.Rules)
 	}
@@ -130,10 +131,9 @@ func transitions(rules []engine.Rule) (changes []runlog.Transition) {
 // later one with another value is kept as "model.name" or "args.name".
 func (j *Job) params(plan *Plan) []runlog.Param {
 	all := slices.Clone(plan.Point)
-	model := plan.Scenario.Model.Params
+	model := plan.ModelParams()
 	for _, name := range slices.Sorted(maps.Keys(model)) {
-		value := engine.Value{Kind: engine.NumberKind, Number: model[name]}
-		all = append(all, runlog.Param{Name: name, Value: value, Origin: runlog.FromModel})
+		all = append(all, model[name])
 	}
 	var params []runlog.Param
 	values := map[string]engine.Value{}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/internal/results/runlog"
 )
 
@@ -13,12 +14,16 @@ func fingerprint(spec *runlog.Spec, plan *Plan) string {
 	scenario, record := &plan.Scenario, plan.Scenario.Record
 	text := fmt.Sprintf("{%v %v %v %v %v %v %v %v %v %v %v %v } %v %v %v {%v %v %v %v} %v %v %v",
 		spec.Ordinal, spec.Kind, spec.Name, spec.Sweep, spec.Model, spec.Space, spec.States, spec.Infection, spec.Params,
-		spec.Seed, spec.Replicates, spec.TMax, scenario.Init, scenario.MaxEvents, scenario.BurnIn,
+		spec.Seed, spec.Replicates, spec.TMax, lists.Map(scenario.Init, initText), scenario.MaxEvents, scenario.BurnIn,
 		record.NoSeries, record.Every, record.Events, record.Moves, scenario.Model.Step, constants(scenario), plan.Captured)
 	if scenario.Leap > 0 || record.By != "" || record.Incidence || record.NoStrata {
 		text += fmt.Sprintf(" %v %q %v %v", scenario.Leap, record.By, record.Incidence, record.NoStrata)
 	}
 	return hashText(text)
+}
+
+func initText(init engine.Init) string {
+	return fmt.Sprintf("{%v %v %v %v}%s", init.State, init.Names, init.Count, init.Share, init.Group)
 }
 
 // constants lists the numbers in a scenario's rules and policies. A script that

@@ -201,3 +201,26 @@ func TestIntervalsCoverExactValues95TimesIn100(t *testing.T) {
 	stattest.Proportion(t, "intervals that cover the mean", means, trials, 0.95)
 	stattest.Proportion(t, "intervals that cover the difference", differences, trials, 0.95)
 }
+
+func TestShardsThatRecordOrApproximateDifferentlyAreNotPooled(t *testing.T) {
+	seen := map[string]string{}
+	for name, change := range map[string]func(*engine.Scenario){
+		"nothing":   func(*engine.Scenario) {},
+		"leap":      func(s *engine.Scenario) { s.Leap = 0.5 },
+		"by":        func(s *engine.Scenario) { s.Record.By = "age" },
+		"incidence": func(s *engine.Scenario) { s.Record.Incidence = true },
+		"no strata": func(s *engine.Scenario) { s.Record.NoStrata = true },
+		"group":     func(s *engine.Scenario) { s.Init = []engine.Init{{Group: "a"}} },
+		"no group":  func(s *engine.Scenario) { s.Init = []engine.Init{{}} },
+		"formula":   func(s *engine.Scenario) { s.Model.Formulas = map[string]engine.Quantity{"x": engine.Name("1 / 2")} },
+		"another":   func(s *engine.Scenario) { s.Model.Formulas = map[string]engine.Quantity{"x": engine.Name("1 / 3")} },
+	} {
+		var plan Plan
+		change(&plan.Scenario)
+		fingerprint := new(Job).spec(Batch{}, &plan, 1).Fingerprint
+		if other, taken := seen[fingerprint]; taken {
+			t.Errorf("%s and %s have one fingerprint", name, other)
+		}
+		seen[fingerprint] = name
+	}
+}

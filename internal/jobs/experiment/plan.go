@@ -4,6 +4,7 @@ package experiment
 
 import (
 	"context"
+	"fmt"
 
 	"epish/engine"
 	"epish/internal/results/runlog"
@@ -27,6 +28,18 @@ type Plan struct {
 	// NewWorker may be called from several goroutines at once. Its seed replaces
 	// Scenario.Seed.
 	NewWorker func(seed uint64) (Worker, error)
+}
+
+// ModelParams returns the model's parameters by name, with expressions and curves as text.
+func (p *Plan) ModelParams() map[string]runlog.Param {
+	params := map[string]runlog.Param{}
+	for name, x := range p.Scenario.Model.Params {
+		params[name] = runlog.Param{Name: name, Value: engine.Value{Kind: engine.NumberKind, Number: x}, Origin: runlog.FromModel}
+	}
+	for name, formula := range p.Scenario.Model.Formulas {
+		params[name] = runlog.Param{Name: name, Value: engine.Value{Kind: engine.TextKind, Text: fmt.Sprint(formula)}, Origin: runlog.FromModel}
+	}
+	return params
 }
 
 // Worker runs replicates of one Plan, one at a time and in any order.

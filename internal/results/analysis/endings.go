@@ -44,7 +44,7 @@ func endings(ctx context.Context, run *runlog.Run, infected []string) ([]ending,
 	var ends []ending
 	var tallies []tally
 	err := eachRow(ctx, run, `
-		SELECT replicate, end_time, events, initial, entered, final
+		SELECT replicate, end_time, events, initial, entered, final, moves
 		FROM replicates JOIN outcomes USING (run, replicate) WHERE run = ?1 ORDER BY replicate, position`, func(r row) error {
 		if tallies = append(tallies, tally{r.whole(3), r.whole(4), r.whole(5)}); len(tallies) < len(run.States) {
 			return nil
@@ -53,9 +53,11 @@ func endings(ctx context.Context, run *runlog.Run, infected []string) ([]ending,
 		if !isCut {
 			e = runlog.Ending{Replicate: r.whole(0), Time: r.number(1), By: engine.Absorbed}
 		}
+		// Unlike the moves of walkers, those between groups put off the end.
+		moved := r.whole(6) > 0 && (run.Counted || run.Stratified && run.By == "")
 		end := ending{
 			Ending: e, open: mayInfect(run, e, infected),
-			onlyCases: onlyCases(run, tallies, infected, r.whole(2)), passedBy: passedBy(run, tallies),
+			onlyCases: !moved && onlyCases(run, tallies, infected, r.whole(2)), passedBy: passedBy(run, tallies),
 		}
 		for state, y := range tallies {
 			if end.population += y.initial; slices.Contains(infected, run.States[state]) {

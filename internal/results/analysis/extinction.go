@@ -134,7 +134,7 @@ func lifetimesFromEndings(ctx context.Context, run *runlog.Run, states []string)
 			lifetimes = append(lifetimes, end.lifetime(end.Time))
 		default:
 			return nil, fmt.Errorf(`replicate %d may have gone on after its last case, so the log lacks the time of extinction; `+
-				`run with record = { events = true }, or with a stop such as "I == 0"`, end.Replicate)
+				`run with a stop such as "I == 0" or, among individuals, with record = { events = true }`, end.Replicate)
 		}
 	}
 	return lifetimes, nil

@@ -5,10 +5,11 @@
 -- A run with none of these has no row.
 CREATE TABLE run_settings (
   run         INTEGER PRIMARY KEY,
+  counted     INTEGER NOT NULL, -- whether the space is known to be groups
   leap        REAL,
-  split_by    TEXT,            -- the attribute whose values are the strata
+  split_by    TEXT,             -- the attribute whose values are the strata
   incidence   INTEGER NOT NULL,
-  transitions TEXT NOT NULL    -- with incidence, a JSON array of the rules' [from, to]
+  transitions TEXT NOT NULL     -- with incidence, a JSON array of the rules' [from, to]
 );
 
 DROP VIEW IF EXISTS runs;
@@ -49,12 +50,13 @@ CREATE TABLE stratum_records (
   UNIQUE (run, replicate, stratum)
 );
 
+-- CROSS JOIN keeps the order of the rows the same, whatever a query asks.
 CREATE VIEW IF NOT EXISTS stratum_outcomes AS
 SELECT r.run, p.replicate, n.stratum, CAST(state.value AS TEXT) AS state,
        coalesce(s.outcomes ->> (4 * state.key + 1), 0) AS final,
        coalesce(s.outcomes ->> (4 * state.key + 2), 0) AS peak,
        coalesce(s.outcomes ->> (4 * state.key + 3), 0) AS entered
-FROM run_records r JOIN replicates p USING (run) JOIN run_strata n USING (run)
+FROM run_records r CROSS JOIN replicates p USING (run) CROSS JOIN run_strata n USING (run)
      LEFT JOIN stratum_records s USING (run, replicate, stratum), json_each(r.states) state
 WHERE n.stratum != x'00';
 
@@ -72,7 +74,7 @@ FROM (
            r.grid_points + (kind.value AND r.last_end > (r.grid_points - 1) * r.grid_step / r.grid_scale * (1 + 1e-13)) AS points,
            coalesce(CAST(r.grid_step / r.grid_scale / s.every + 0.5 AS INTEGER), 1) AS stride,
            coalesce(iif(kind.value, s.entries, s.counts) -> state.key, '[0,0,0,0,""]') AS curve
-    FROM run_records r JOIN replicates p USING (run) JOIN run_strata n USING (run)
+    FROM run_records r CROSS JOIN replicates p USING (run) CROSS JOIN run_strata n USING (run)
          LEFT JOIN stratum_records s USING (run, replicate, stratum), json_each('[0,1]') kind, json_each(r.states) state
     WHERE r.grid_points > 0 AND (NOT kind.value OR EXISTS (SELECT 1 FROM run_settings WHERE run = r.run AND incidence))
   )

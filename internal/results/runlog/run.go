@@ -28,6 +28,8 @@ type Spec struct {
 	TMax float64
 	// Fingerprint is equal for runs whose replicates may be pooled.
 	Fingerprint string
+	// Counted says that the space is known to be groups, which hold no individuals.
+	Counted bool
 	// Leap is zero for an exact run.
 	Leap float64
 	// By is the attribute that splits the run into strata, if one does.
@@ -214,13 +216,13 @@ func (l *Log) runsWhere(ctx context.Context, condition string, args ...any) ([]*
 		SELECT run, job, ordinal, batch, kind, coalesce(name, ''), coalesce(sweep, ''), coalesce(model, ''), space,
 		       states, coalesce(infection, ''), r.seed, replicates, coalesce(tmax, 0), fingerprint, status, coalesce(error, ''), started,
 		       seconds, completed, sources, grid_step, grid_scale, grid_points, last_end, coalesce(file, ''), version,
-		       coalesce(leap, 0), coalesce(split_by, ''), coalesce(incidence, 0), transitions,
+		       coalesce(counted, 0), coalesce(leap, 0), coalesce(split_by, ''), coalesce(incidence, 0), transitions,
 		       EXISTS (SELECT 1 FROM run_strata n WHERE n.run = r.run AND position > 0)
 		FROM run_records r JOIN jobs USING (job) LEFT JOIN run_settings USING (run) WHERE `+condition+` ORDER BY batch, ordinal`, args,
 		[]any{&r.Number, &r.job, &r.Ordinal, &r.Batch, &r.Kind, &r.Name, &r.Sweep, &r.Model, &r.Space,
 			&states, &r.Infection, &r.Seed, &r.Replicates, &r.TMax, &r.Fingerprint, &r.Status, &r.Error, &r.Started,
 			&r.Seconds, &r.Completed, &r.sources, &r.grid.step, &r.grid.scale, &r.grid.points, &r.lastEnd, &r.File, &r.Version,
-			&r.Leap, &r.By, &r.Incidence, &transitions, &r.Stratified},
+			&r.Counted, &r.Leap, &r.By, &r.Incidence, &transitions, &r.Stratified},
 		func() error {
 			run := r
 			runs, byNumber[run.Number] = append(runs, &run), &run

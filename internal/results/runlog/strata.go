@@ -7,9 +7,7 @@ import (
 	"database/sql"
 	"database/sql/driver"
 	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"epish/engine"
@@ -26,37 +24,43 @@ func (r *Run) Strata(ctx context.Context) ([]string, error) {
 	if !r.Stratified {
 		return nil, nil
 	}
-	type stratum struct {
-		name     string
-		position int
-		number   float64
-	}
 	var (
-		strata []stratum
-		next   stratum
-		value  any
+		strata   []listedStratum
+		value    any
+		position int
+		taken    = map[int]bool{}
 	)
-	err := r.log.eachRow(ctx, "SELECT stratum, position FROM run_strata WHERE run = ? AND position > 0 ORDER BY stratum",
-		[]any{r.Number}, []any{&value, &next.position}, func() (err error) {
-			if next.name = fmt.Sprint(value); value != next.name {
-				next.number, _ = numeric(value)
-				next.name = fractionName(next.number)
-			} else if next.number, err = strconv.ParseFloat(next.name, 64); err != nil || math.IsNaN(next.number) {
-				next.number = math.Inf(1)
-			}
-			strata = append(strata, next)
+	err := r.log.eachRow(ctx, "SELECT stratum, position FROM run_strata WHERE run = ? AND position > 0",
+		[]any{r.Number}, []any{&value, &position}, func() error {
+			strata, taken[position] = append(strata, newListedStratum(value, position)), true
 			return nil
 		})
-	// Where the replicates agree on the positions, those are the engine's order.
-	slices.SortStableFunc(strata, func(a, b stratum) int { return cmp.Compare(a.position, b.position) })
-	agreed := len(slices.CompactFunc(slices.Clone(strata), func(a, b stratum) bool { return a.position == b.position })) == len(strata)
-	if !agreed && r.By != "" {
-		last := func(s stratum) int { return strings.Count(s.name, engine.NoValue) }
-		slices.SortFunc(strata, func(a, b stratum) int {
-			return cmp.Or(cmp.Compare(last(a), last(b)), cmp.Compare(a.number, b.number), cmp.Compare(a.name, b.name))
-		})
+	// The positions all differ only if some replicate has every stratum, and so gives their order.
+	byPosition := r.By == "" || len(taken) == len(strata)
+	slices.SortFunc(strata, func(a, b listedStratum) int {
+		if byPosition && a.position != b.position {
+			return cmp.Compare(a.position, b.position)
+		}
+		return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.number, b.number), cmp.Compare(a.name, b.name))
+	})
+	return lists.Map(strata, func(s listedStratum) string { return s.name }), err
+}
+
+// listedStratum is a row of run_strata. By rank, numbers come before texts, and engine.NoValue last.
+type listedStratum struct {
+	name           string
+	position, rank int
+	number         float64
+}
+
+func newListedStratum(value any, position int) listedStratum {
+	if number, ok := numeric(value); ok {
+		return listedStratum{fractionName(number), position, 0, number}
 	}
-	return lists.Map(strata, func(s stratum) string { return s.name }), err
+	if value == engine.NoValue {
+		return listedStratum{engine.NoValue, position, 2, 0}
+	}
+	return listedStratum{fmt.Sprint(value), position, 1, 0}
 }
 
 // CheckStratum fails unless name is among the run's strata. A run that is not done may

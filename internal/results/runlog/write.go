@@ -60,12 +60,12 @@ func (t *tx) enter(job int64, batch *int, spec *Spec, started string) (run int, 
 		*batch = run
 		t.exec("UPDATE run_records SET batch = run WHERE run = ?", run)
 	}
-	if spec.Leap > 0 || spec.By != "" || spec.Incidence {
+	if spec.Counted || spec.Leap > 0 || spec.By != "" || spec.Incidence {
 		transitions := lists.Map(spec.Transitions, func(c Transition) string {
 			return toJSON([]string{t.originals.convert(c[0]), t.originals.convert(c[1])})
 		})
-		t.exec("INSERT INTO run_settings VALUES (?, ?, ?, ?, ?)",
-			run, orNull(spec.Leap), orNull(spec.By), spec.Incidence, "["+strings.Join(transitions, ",")+"]")
+		t.exec("INSERT INTO run_settings VALUES (?, ?, ?, ?, ?, ?)",
+			run, spec.Counted, orNull(spec.Leap), orNull(spec.By), spec.Incidence, "["+strings.Join(transitions, ",")+"]")
 	}
 	for i, param := range spec.Params {
 		value, valueType := storedParam(param.Value)

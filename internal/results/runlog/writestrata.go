@@ -4,6 +4,7 @@ import (
 	"database/sql/driver"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 
 	"epish/engine"
@@ -14,12 +15,11 @@ var wholePopulation = []byte{0}
 
 // stratumValue is nameValue for a stratum, which may be any number.
 func stratumValue(name string) driver.Value {
-	value := nameValue(name)
-	if _, whole := value.(int64); whole {
+	if value := nameValue(name); value != nil && value != name {
 		return value
 	}
-	if len(name) > 2 && len(name) < 16 && name[0] <= '9' {
-		if x, err := strconv.ParseFloat(name, 64); err == nil && x != float64(int64(x)) && fractionName(x) == name && name != "-Inf" && name != "+Inf" {
+	if strings.Contains(name, ".") {
+		if x, err := strconv.ParseFloat(name, 64); err == nil && fractionName(x) == name {
 			return x
 		}
 	}

@@ -173,3 +173,15 @@ print(results.masks.params.beta, results.masks.params.gamma, results.other.param
 		t.Errorf("it printed %q and %q (%v)", stdout, notes, err)
 	}
 }
+
+func TestExpressionsAndCurvesAreLoggedAsText(t *testing.T) {
+	const sweep = `local function sweep(over, params) return epi.sweep { over = over, scenario = function(p) return {
+		model = epi.model { states = { "I", "R" }, params = params(p), rules = { { "I -> R", rate = "gamma" } } },
+		space = epi.space.mixed { n = 5 }, tmax = 1 } end } end
+	`
+	luatest.Prints(t, sweep+`local result = sweep({ days = { 4 } }, function(p)
+			return { days = p.days, gamma = "care / days", care = epi.curve { times = { 0, 2 }, values = { 1, 3 } } } end).results[1]
+		print(result.params.days, result.params.gamma, result.params.care:find("1, 3") ~= nil)`, "4\tcare / days\ttrue")
+	luatest.Notes(t, sweep+`sweep({ gamma = { 1, 2 } }, function() return { gamma = "1 / 4" } end)`, "the model has gamma = 1 / 4 at every point")
+	luatest.Notes(t, sweep+`sweep({ gamma = { "1 / 4", 2 } }, function(p) return { gamma = p.gamma } end)`)
+}

@@ -10,8 +10,8 @@ import (
 	lua "github.com/yuin/gopher-lua"
 
 	"epish/engine"
+	"epish/internal/base/lists"
 	"epish/internal/base/spell"
-	"epish/internal/formats/tabular"
 	"epish/internal/jobs/experiment"
 	"epish/internal/results/report"
 	"epish/internal/results/runlog"
@@ -86,9 +86,9 @@ func sweep(c api.Call) (lua.LValue, error) {
 	if err != nil {
 		return nil, fmt.Errorf("in show: %w", err)
 	}
-	for _, name := range ignoredParams(batch.Plans) {
+	for _, param := range ignoredParams(batch.Plans) {
 		c.Host().Notef("the sweep varies %[1]s, but the model has %[1]s = %s at every point; to vary that, give the model the point's %[1]s",
-			name, tabular.Number(batch.Plans[0].Scenario.Model.Params[name]))
+			param.Name, param.Text())
 	}
 	results, err := perform(c, batch)
 	return Sweep.New(&Batch{Runs: results, show: show}), err
@@ -117,21 +117,20 @@ func planPoint(c api.Call, p point, uniform bool) (*experiment.Plan, error) {
 
 // ignoredParams lists the model's parameters that stay the same while the point's
 // value of that name varies. It may be meant, as when a policy sets the parameter.
-func ignoredParams(plans []*experiment.Plan) []string {
-	var names []string
+func ignoredParams(plans []*experiment.Plan) (ignored []runlog.Param) {
+	models := lists.Map(plans, (*experiment.Plan).ModelParams)
 	for _, first := range plans[0].Point {
-		value, everywhere := plans[0].Scenario.Model.Params[first.Name]
+		param, everywhere := models[0][first.Name]
 		varies := false
-		for _, plan := range plans {
-			own, has := plan.Scenario.Model.Params[first.Name]
-			everywhere = everywhere && has && own == value
+		for i, plan := range plans {
+			everywhere = everywhere && models[i][first.Name] == param
 			varies = varies || slices.ContainsFunc(plan.Point, func(p runlog.Param) bool { return p.Name == first.Name && p.Value != first.Value })
 		}
 		if everywhere && varies {
-			names = append(names, first.Name)
+			ignored = append(ignored, param)
 		}
 	}
-	return names
+	return ignored
 }
 
 func readQuantities(texts []string, plans []*experiment.Plan) ([]runlog.Quantity, error) {
