@@ -148,7 +148,7 @@ func (p Plot) panels(sheets []*sheet) ([]render.Panel, error) {
 		if len(panels) == render.MaxPanels {
 			return nil, fmt.Errorf("there would be over %d panels; pick some with where", render.MaxPanels)
 		}
-		c := &canvas{Panel: render.Panel{Title: base.table.label(rows[0], base.Panels), X: p.XAxis, Y: base.YAxis}}
+		c := &canvas{Panel: render.Panel{Title: base.table.label(rows[0], base.Panels), X: p.XAxis, Y: base.YAxis, MayBeEmpty: len(base.strata) > 1}}
 		c.X.Label, c.Y.Label = cmp.Or(c.X.Label, base.xLabel), cmp.Or(c.Y.Label, base.yLabel)
 		for _, s := range sheets {
 			if err := s.draw(c, s.rowsIn(base, rows)); err != nil {

@@ -71,7 +71,7 @@ func (f Figure) charts() ([]chart, error) {
 
 func (c *chart) build(panel Panel, shared *looks) error {
 	*c = chart{title: printable(panel.Title), x: newScale(panel.X.printable()), y: newScale(panel.Y.printable()), heat: panel.Heat}
-	if err := c.fit(panel.Series); err != nil {
+	if err := c.fit(panel.Series, panel.MayBeEmpty); err != nil {
 		return err
 	}
 	var styles []entry
@@ -99,7 +99,7 @@ func addEntry(legend []entry, e entry) []entry {
 }
 
 // fit settles the limits of both axes.
-func (c *chart) fit(all []Series) error {
+func (c *chart) fit(all []Series, mayBeEmpty bool) error {
 	xMargin, yMargin := 0.0, lineMargin
 	shown := false
 	for i, s := range all {
@@ -128,6 +128,11 @@ func (c *chart) fit(all []Series) error {
 		shown = finite(first(c.heat.limits()))
 	}
 	switch {
+	case !shown && mayBeEmpty:
+		c.title += " (nothing to show)"
+		c.x.include(1)
+		c.y.include(1)
+		c.x.Hidden, c.y.Hidden = true, true
 	case !shown && (c.x.Log || c.y.Log):
 		return errors.New("there is nothing to plot: a logarithmic axis shows only values above 0")
 	case !shown:

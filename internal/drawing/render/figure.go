@@ -24,6 +24,8 @@ type Panel struct {
 	X, Y   Axis
 	Series []Series
 	Heat   *Heat
+	// MayBeEmpty lets it have nothing to show, as one stratum among many may.
+	MayBeEmpty bool
 }
 
 // Axis says how one coordinate is shown.
