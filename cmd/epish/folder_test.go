@@ -161,6 +161,9 @@ var contentQueries = []string{
 	"select * from replicates order by run, replicate",
 	"select * from outcomes order by run, replicate, state",
 	"select * from series order by run, replicate, state, t",
+	"select * from stratum_outcomes order by run, replicate, stratum, state",
+	"select * from stratum_series where state = 'I' order by run, replicate, stratum, t",
+	"select * from incidence where state = 'I' order by run, replicate, t",
 	"select * from measures order by run, replicate, seq",
 	"select * from events order by run, replicate, seq",
 }

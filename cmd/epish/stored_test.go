@@ -122,14 +122,16 @@ func TestTheStockShellReadsEveryPublicTable(t *testing.T) {
 	sqlite := testenv.Program(t, "sqlite3")
 	f := newFolder(t)
 	f.epish("run", "sweep.lua", "--seed", "1", "--set", "replicates=5")
-	for _, table := range runlog.PublicTables[:8] {
+	for _, table := range runlog.PublicTables {
 		want := f.query("epish.db", "select count(*) from "+table)
 		if got := strings.TrimSpace(f.finish(f.start(sqlite, "epish.db", "select count(*) from (select * from "+table+" limit 1e9)"))); got != want || got == "0" {
 			t.Errorf("sqlite3 reads %s rows of %s, want %s", got, table, want)
 		}
 	}
-	const sum = "select cast(sum(t * count) as integer) from series"
-	if got, want := strings.TrimSpace(f.finish(f.start(sqlite, "epish.db", sum))), f.query("epish.db", sum); got != want {
-		t.Errorf("sqlite3 gives %s for %s, want %s", got, sum, want)
+	for _, table := range []string{"series", "incidence", "stratum_series", "stratum_incidence"} {
+		sum := "select cast(sum(t * count) as integer) from " + table
+		if got, want := strings.TrimSpace(f.finish(f.start(sqlite, "epish.db", sum))), f.query("epish.db", sum); got != want {
+			t.Errorf("sqlite3 gives %s for %s, want %s", got, sum, want)
+		}
 	}
 }

@@ -1,5 +1,5 @@
 -- Uses all that the log must keep: a graph from the script's seed, graphs drawn
--- for each replicate, callbacks, measures, events and several batches.
+-- for each replicate, callbacks, measures, events, strata that some replicates lack and several batches.
 local args = epi.args { replicates = 30, label = "plain", n = 200 }
 
 local town = epi.graph.erdos_renyi { n = args.n, mean_degree = 8 }
@@ -22,8 +22,11 @@ print(epi.sweep {
 
 print(epi.compare {
   scenario = {
-    model = epi.models.sis { beta = 0.2, gamma = 1 }, space = town, init = { I = 5 },
-    tmax = 8, record = { every = 0.5 }, replicates = args.replicates, seed = 11,
+    model = epi.models.sis { beta = 0.2, gamma = 1 }:extend {
+      attrs = { kind = function() return math.random() < 0.003 and "rare" or "usual" end },
+    },
+    space = town, init = { I = 5 },
+    tmax = 8, record = { every = 0.5, by = "kind", incidence = true }, replicates = args.replicates, seed = 11,
   },
   variants = {
     none = {},
