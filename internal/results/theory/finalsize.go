@@ -12,7 +12,7 @@ import (
 	"epish/engine"
 )
 
-// Outbreak is the end of an epidemic on a large configuration model.
+// Outbreak is the end of an epidemic in a large population.
 type Outbreak struct {
 	// Size is the expected number ever infected, first cases included, and
 	// Share that number over all the agents.
@@ -21,14 +21,33 @@ type Outbreak struct {
 	Transmissibility float64
 	// R0 is the mean number infected by one of the early, not the first, cases.
 	R0 float64
+	// Groups has each group's part, in their order. It is nil on a graph, and on
+	// groups there is no Transmissibility.
+	Groups []GroupOutbreak
+}
+
+// GroupOutbreak is the number ever infected in a group, and their share of it.
+type GroupOutbreak struct {
+	Name        string
+	Size, Share float64
 }
 
 // FinalSize solves the percolation equations (Newman, 2002; Miller, 2014) for a
 // random graph with the degrees of the scenario's. Infection must be the only
-// way out of the first state, and nothing may lead back to it.
+// way out of the first state, and nothing may lead back to it. On groups it
+// solves Kermack and McKendrick's equation, with an unknown for each.
 func FinalSize(ctx context.Context, scenario *engine.Scenario) (Outbreak, error) {
 	s, err := newSystem(scenario)
 	if err != nil {
+		return Outbreak{}, err
+	}
+	if err := s.requireConstant(); err != nil {
+		return Outbreak{}, err
+	}
+	if s.groups != nil {
+		return s.finalSizeOfGroups(ctx)
+	}
+	if err := s.requireRates(); err != nil {
 		return Outbreak{}, err
 	}
 	if s.graph.Directed() || s.graph.Weighted() {

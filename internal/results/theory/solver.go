@@ -13,6 +13,8 @@ const (
 	// tiny because an epidemic can grow back from a deep trough.
 	relativeError = 1e-9
 	errorFloor    = 1e-30
+	// timeResolution is the share of a time below which it is not divided.
+	timeResolution = 1e-12
 	// maxWork bounds the steps times the unknowns, to about a minute.
 	maxWork           = 5e8
 	workBetweenChecks = maxWork / 100
@@ -31,12 +33,15 @@ var (
 		{9017. / 3168, -355. / 33, 46732. / 5247, 49. / 176, -5103. / 18656},
 		{35. / 384, 0, 500. / 1113, 125. / 192, -2187. / 6784, 11. / 84},
 	}
+	stageTimes   = []float64{1. / 5, 3. / 10, 4. / 5, 8. / 9, 1, 1}
 	errorWeights = []float64{71. / 57600, 0, -71. / 16695, 71. / 1920, -17253. / 339200, 22. / 525, -1. / 40}
 )
 
-// solver integrates dy/dt = f(y) from time 0, with steps that adapt.
+// solver integrates dy/dt = f(t, y) from time 0, with steps that adapt.
 type solver struct {
-	f          func(slopes, y []float64)
+	f func(slopes, y []float64, t float64) error
+	// longest bounds the steps.
+	longest    float64
 	t, step    float64
 	y          []float64
 	trial, gap []float64
@@ -46,14 +51,17 @@ type solver struct {
 	checkpoint, timeThen, paceThen float64
 }
 
-func newSolver(f func(slopes, y []float64), y []float64, end float64) *solver {
-	s := &solver{f: f, y: y, end: end, checkpoint: workBetweenChecks, step: math.Inf(1), trial: make([]float64, len(y)), gap: make([]float64, len(y))}
+// newSolver returns one that awaits restart.
+func newSolver(f func(slopes, y []float64, t float64) error, y []float64, end float64) *solver {
+	s := &solver{f: f, y: y, end: end, checkpoint: workBetweenChecks, step: math.Inf(1), longest: math.Inf(1), trial: make([]float64, len(y)), gap: make([]float64, len(y))}
 	for i := range s.slopes {
 		s.slopes[i] = make([]float64, len(y))
 	}
-	f(s.slopes[0], y)
 	return s
 }
+
+// restart follows a jump in y or in f.
+func (s *solver) restart() error { return s.f(s.slopes[0], s.y, s.t) }
 
 func (s *solver) advance(ctx context.Context, to float64) error {
 	for s.t < to {
@@ -64,10 +72,17 @@ func (s *solver) advance(ctx context.Context, to float64) error {
 			return fmt.Errorf("the equations need too many steps: the limit is %.3g, and at time %.3g each is only %.2g long; lower the fastest rate or tmax",
 				maxWork/float64(len(s.y)+stepOverhead), s.t, s.step)
 		}
-		step := min(s.step, to-s.t)
-		excess := s.try(step)
-		if excess <= 1 {
-			s.t += step
+		// Where a rate bends and a count leaves 0, no step has a small relative error.
+		shortest := timeResolution * s.t
+		step := min(max(s.step, shortest), s.longest, to-s.t)
+		excess, err := s.try(step)
+		if err != nil {
+			return err
+		}
+		if excess <= 1 || step <= shortest && excess <= 10/relativeError {
+			if s.t += step; to-s.t <= shortest {
+				s.t = to
+			}
 			s.y, s.trial = s.trial, s.y
 			s.slopes[0], s.slopes[6] = s.slopes[6], s.slopes[0]
 		}
@@ -88,13 +103,15 @@ func (s *solver) isHopeless() bool {
 }
 
 // try puts one step's result in trial, and returns its error over the allowed one.
-func (s *solver) try(step float64) float64 {
+func (s *solver) try(step float64) (float64, error) {
 	for stage, weights := range stageWeights {
 		copy(s.trial, s.y)
 		for i, weight := range weights {
 			floats.AddScaled(s.trial, step*weight, s.slopes[i])
 		}
-		s.f(s.slopes[stage+1], s.trial)
+		if err := s.f(s.slopes[stage+1], s.trial, s.t+step*stageTimes[stage]); err != nil {
+			return 0, err
+		}
 	}
 	clear(s.gap)
 	for i, weight := range errorWeights {
@@ -105,7 +122,7 @@ func (s *solver) try(step float64) float64 {
 		excess = max(excess, math.Abs(gap)/(errorFloor+relativeError*max(math.Abs(s.y[i]), math.Abs(s.trial[i]))))
 	}
 	if math.IsNaN(excess) {
-		return math.Inf(1)
+		return math.Inf(1), nil
 	}
-	return excess
+	return excess, nil
 }

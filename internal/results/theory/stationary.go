@@ -1,6 +1,7 @@
 package theory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ func Stationary(ctx context.Context, scenario *engine.Scenario) ([]float64, erro
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkBirthDeathChain(); err != nil {
+	if err := cmp.Or(s.requireRates(), s.checkBirthDeathChain(), s.requireConstant()); err != nil {
 		return nil, err
 	}
 	if n := s.graph.Nodes(); n > mostInChain {
@@ -57,7 +58,7 @@ func (s *system) checkBirthDeathChain() error {
 		return fmt.Errorf("the model has %d states; the stationary distribution is known for two", len(s.Model.States))
 	}
 	if !s.isComplete() {
-		return errors.New("the stationary distribution is known only on a complete graph without weights")
+		return errors.New("the stationary distribution is known only on a complete graph without weights; use epi.graph.complete")
 	}
 	for _, rule := range s.Model.Rules {
 		leaves := rule.From == "" || rule.To == ""
@@ -139,8 +140,8 @@ func (s *system) leavingRate(state, agent, witness int, counts []int) (float64, 
 
 // hazard returns the rate at which a rule takes one agent out of its state.
 func (s *system) hazard(rule engine.Rule, state, agent int, counts []int) (float64, error) {
-	evaluate := func(rule engine.Rule, q engine.Quantity) (float64, error) { return s.evaluate(rule, q, agent) }
-	rate, err := evaluate(rule, rule.Rate)
+	evaluate := func(q engine.Quantity) (float64, error) { return s.evaluate(rule, q, agent) }
+	rate, err := evaluate(rule.Rate)
 	if err != nil {
 		return 0, err
 	}
@@ -169,7 +170,7 @@ func hazardOf(flows []flow, state int, counts []int) (total float64) {
 func (s *system) evaluate(rule engine.Rule, q engine.Quantity, agent int) (float64, error) {
 	f, ok := q.(engine.Func)
 	if !ok {
-		return s.constant(rule, q)
+		return s.value(rule, q, engine.NoGroup, 0)
 	}
 	view, err := s.sim.View(engine.Agent(agent))
 	if err != nil {

@@ -2,7 +2,7 @@
 package luatheory
 
 import (
-	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,19 +21,54 @@ const exampleScenario = `local scenario = {
 }
 `
 
+const exampleGroups = `local scenario = {
+  model = epi.models.sir { beta = 0.04, gamma = 0.2 },
+  space = epi.space.groups { names = { "child", "adult" }, sizes = { 2e4, 6e4 }, contacts = { { 8, 6 }, { 2, 7 } } },
+}
+`
+
+var (
+	wholeScenario = api.Field{Name: "scenario", Type: scenario.Type, Required: true, Help: "As for epi.run, without policies."}
+	earlyScenario = api.Field{Name: "scenario", Type: scenario.Type, Required: true, Help: "As for epi.run. It needs no init or tmax."}
+)
+
 // Module declares epi.theory.
 func Module() api.Module {
 	return api.Module{
 		Namespaces: []api.Namespace{{Name: "epi.theory", Help: "What equations predict for a scenario, to set beside its simulation."}},
 		Functions: []api.Function{
-			meanField("mean_field", theory.Homogeneous,
-				"Solves the rate equations of a model with constant rates, as if every agent had the mean degree."),
-			meanField("degree_mean_field", theory.ByDegree,
-				"Solves the rate equations of a model with constant rates, with a class of agents for each degree."),
 			ofScenario(api.Function{
-				Name: "final_size", Returns: "{ size: number, share: number, r0: number, transmissibility: number }",
-				Help: "Returns the size of a major outbreak, first cases included, on a large configuration model with the degrees of the scenario's graph. " +
-					"The rates are constant, and contact is the only way out of the first state.",
+				Name: "r0", Returns: "number", Params: []api.Field{earlyScenario},
+				Help: "Returns the basic reproduction number, from the next-generation matrix, on groups or a complete graph. " +
+					"The first cases count as susceptible, and those who start in other states stay there. " +
+					"Rates are taken at time 0, and policies and dated moves are ignored.",
+				Example: exampleGroups + "print(epi.theory.r0(scenario))",
+			}, func(c api.Call, s *engine.Scenario) (lua.LValue, error) {
+				r0, err := theory.R0(c.Host().Context(), s)
+				return lua.LNumber(r0), err
+			}),
+			ofScenario(api.Function{
+				Name: "param_for_r0", Returns: "number",
+				Params: []api.Field{
+					earlyScenario,
+					{Name: "name", Type: api.String, Required: true, Help: "A parameter that is a number, and with which R0 only rises or only falls."},
+					{Name: "r0", Type: api.Positive, Required: true, Help: "The R0 to reach."},
+				},
+				Help: "Returns the value of a parameter at which epi.theory.r0 gives this R0. The scenario is not changed.",
+				Example: exampleGroups + `scenario.params = { beta = epi.theory.param_for_r0(scenario, "beta", 2.5) }
+print(scenario.params.beta, epi.theory.r0(scenario))`,
+			}, func(c api.Call, s *engine.Scenario) (lua.LValue, error) {
+				x, err := theory.ParamForR0(c.Host().Context(), s, c.Arg(1).Text(), c.Arg(2).Number())
+				return lua.LNumber(x), err
+			}),
+			meanField("mean_field", theory.Homogeneous,
+				"Solves the rate equations of a model, on groups or as if every agent of a graph had the mean degree."),
+			meanField("degree_mean_field", theory.ByDegree,
+				"Solves the rate equations of a model, with a class of agents for each degree."),
+			ofScenario(api.Function{
+				Name: "final_size", Returns: "{ size: number, share: number, r0: number, transmissibility: number?, strata: table<string|integer, { size: number, share: number }>? }",
+				Help: "Returns the size of a major outbreak, first cases included, on large groups or on a large configuration model with the degrees of the scenario's graph. " +
+					"The rates are constant, and contact is the only way out of the first state. A graph gives transmissibility, and groups give strata.",
 				Example: exampleScenario + "print(epi.theory.final_size(scenario).size)",
 			}, finalSize),
 			ofScenario(api.Function{
@@ -70,7 +105,9 @@ func threshold(name, help string, find func(api.Call) (float64, error)) api.Func
 // ofScenario completes the declaration of a function of one scenario.
 func ofScenario(f api.Function, solve func(api.Call, *engine.Scenario) (lua.LValue, error)) api.Function {
 	f.Name, f.ScriptOnly = "epi.theory."+f.Name, true
-	f.Params = []api.Field{{Name: "scenario", Type: scenario.Type, Required: true, Help: "As for epi.run, without policies."}}
+	if f.Params == nil {
+		f.Params = []api.Field{wholeScenario}
+	}
 	f.Run = func(c api.Call) (lua.LValue, error) {
 		s, release, err := scenario.Local(c, c.Arg(0).Table())
 		if err != nil {
@@ -83,23 +120,42 @@ func ofScenario(f api.Function, solve func(api.Call, *engine.Scenario) (lua.LVal
 }
 
 func meanField(name string, mixing theory.Mixing, help string) api.Function {
-	return ofScenario(api.Function{
+	f := api.Function{
 		Name: name, Returns: "table<string, number>[]",
 		Help:    help + " It returns a row for each time up to tmax, with t and each state's count.",
 		Example: exampleScenario + "local rows = epi.theory." + name + "(scenario)\nprint(rows[#rows].t, rows[#rows].R)",
-	}, func(c api.Call, s *engine.Scenario) (lua.LValue, error) {
-		if slices.Contains(s.Model.States, "t") {
-			return nil, errors.New(`the state "t" has the name of the column of times; rename it`)
+	}
+	if mixing == theory.Homogeneous {
+		f.Params = []api.Field{wholeScenario, {Name: "options", Type: api.Record(
+			api.Field{Name: "strata", Type: api.Boolean, Help: "Gives rows for each group in turn, with its name in the column stratum."},
+		)}}
+	}
+	return ofScenario(f, func(c api.Call, s *engine.Scenario) (_ lua.LValue, err error) {
+		byGroup := mixing == theory.Homogeneous && c.Arg(1).Get("strata").Bool()
+		for _, state := range s.Model.States {
+			if state == "t" || byGroup && state == "stratum" {
+				return nil, fmt.Errorf("the state %q has the name of the column of times or of strata; rename it", state)
+			}
 		}
-		curves, err := theory.MeanField(c.Host().Context(), s, mixing)
+		all := make([]*theory.Curves, 1)
+		if byGroup {
+			all, err = theory.MeanFieldByGroup(c.Host().Context(), s)
+		} else {
+			all[0], err = theory.MeanField(c.Host().Context(), s, mixing)
+		}
 		if err != nil {
 			return nil, err
 		}
-		return api.NewRows(c.L, curves.Times, func(i int, t float64) *lua.LTable {
-			row := c.L.CreateTable(0, 1+len(curves.States))
+		times := all[0].Times
+		return api.NewRows(c.L, slices.Repeat(times, len(all)), func(i int, t float64) *lua.LTable {
+			curves := all[i/len(times)]
+			row := c.L.CreateTable(0, 2+len(curves.States))
 			row.RawSetString("t", lua.LNumber(t))
+			if byGroup {
+				row.RawSetString("stratum", api.Name(curves.Group))
+			}
 			for state, name := range curves.States {
-				row.RawSetString(name, lua.LNumber(curves.Counts[state][i]))
+				row.RawSetString(name, lua.LNumber(curves.Counts[state][i%len(times)]))
 			}
 			return row
 		})
@@ -108,12 +164,24 @@ func meanField(name string, mixing theory.Mixing, help string) api.Function {
 
 func finalSize(c api.Call, s *engine.Scenario) (lua.LValue, error) {
 	outbreak, err := theory.FinalSize(c.Host().Context(), s)
-	table := c.L.NewTable()
-	table.RawSetString("size", lua.LNumber(outbreak.Size))
-	table.RawSetString("share", lua.LNumber(outbreak.Share))
+	sized := func(size, share float64) *lua.LTable {
+		table := c.L.NewTable()
+		table.RawSetString("size", lua.LNumber(size))
+		table.RawSetString("share", lua.LNumber(share))
+		return api.Strict(table, "epi.theory.final_size", "field")
+	}
+	table := sized(outbreak.Size, outbreak.Share)
 	table.RawSetString("r0", lua.LNumber(outbreak.R0))
-	table.RawSetString("transmissibility", lua.LNumber(outbreak.Transmissibility))
-	return api.Strict(table, "epi.theory.final_size", "field"), err
+	if outbreak.Groups == nil {
+		table.RawSetString("transmissibility", lua.LNumber(outbreak.Transmissibility))
+		return table, err
+	}
+	strata := c.L.NewTable()
+	for _, group := range outbreak.Groups {
+		strata.RawSet(api.Name(group.Name), sized(group.Size, group.Share))
+	}
+	table.RawSetString("strata", api.Strict(strata, "epi.theory.final_size", "group"))
+	return table, err
 }
 
 func stationary(c api.Call, s *engine.Scenario) (lua.LValue, error) {

@@ -51,3 +51,29 @@ func TestRefusalsNameTheLine(t *testing.T) {
 	luatest.Fails(t, `epi.theory.mean_field { model = epi.models.si { beta = 1 }, `+space+`,
 		policies = { { at = 0.5, action = print } } }`, "cannot follow policies")
 }
+
+const twoAges = `local scenario = {
+	model = epi.model { states = { "S", "I", "R" },
+		params = { beta = 0.05, days = 4, contact = epi.curve { times = { 0, 30 }, values = { 1, 0.4 } } },
+		rules = { { "S -> I", by = "I", rate = "contact * beta" }, { "I -> R", rate = "1 / days" } } },
+	space = epi.space.groups { names = { "child", "adult" }, sizes = { 2e4, 6e4 }, contacts = { { 8, 6 }, { 2, 7 } } },
+}
+`
+
+func TestCalibratingTheScenarioThatIsRun(t *testing.T) {
+	// The contacts have the eigenvalue 11.
+	luatest.Prints(t, twoAges+`scenario.policies = { { at = 0, action = function(sim) sim:set_param("beta", 0) end } }
+		print(("%.12g %.12g"):format(epi.theory.r0(scenario), epi.theory.param_for_r0(scenario, "days", 5.5)))`, "2.2 10")
+	luatest.Fails(t, twoAges+`epi.theory.param_for_r0(scenario, "contact", 2)`, "test.lua:7", `"contact" is curve(`)
+	luatest.Fails(t, twoAges+`epi.theory.param_for_r0(scenario, "betta", 2)`, `"betta"`, `"beta"`)
+}
+
+func TestTheoryByStratum(t *testing.T) {
+	const seeded = twoAges + `scenario.init, scenario.tmax, scenario.record = { I = 100 }, 1000, { every = 1000 }
+	`
+	luatest.Prints(t, seeded+`scenario.params = { contact = 1 }
+		local rows, outbreak = epi.theory.mean_field(scenario, { strata = true }), epi.theory.final_size(scenario)
+		print(#rows, rows[3].stratum, rows[3].I, math.abs(rows[2].R / outbreak.strata.child.size - 1) < 1e-8,
+			math.abs(epi.theory.mean_field(scenario)[2].R / outbreak.size - 1) < 1e-8)`, "4\tadult\t75\ttrue\ttrue")
+	luatest.Fails(t, seeded+`epi.theory.final_size(scenario)`, "varies in time")
+}
