@@ -98,7 +98,7 @@ func (qs *Quantities) boundsAreClose(times formula.Interval) bool {
 	const fewEvents, samples = 8, 4
 	living, slots := float64(qs.in.Agents.Living()), qs.owners()
 	for _, q := range qs.in.Model.Quantities {
-		if !q.IsBound || !qs.tables[q.ID].isFormula {
+		if !q.IsBound || !qs.tables[q.ID].isFormula || (!qs.begun && len(qs.Inputs(q)) > 0) {
 			continue
 		}
 		atRisk, slack, differs := living+1, 0.02, len(qs.Inputs(q)) > 0

@@ -29,6 +29,7 @@ type Quantities struct {
 	tables []table // by quantity
 	reader Reader  // of the function that is running
 	period period
+	begun  bool   // so agents have their places and attributes
 	scope  Reader // buffers, as are these
 	key    []byte
 	args   []float64
@@ -82,13 +83,13 @@ func (qs *Quantities) Reset() error {
 			return fmt.Errorf("parameter %q: %w", qs.in.Model.ParamNames[i], err)
 		}
 	}
-	qs.period = period{nextPoint: math.Inf(1)}
+	qs.period, qs.begun = period{nextPoint: math.Inf(1)}, false
 	return qs.evaluateShared()
 }
 
 // Begin chooses the first period again, now that agents have their attributes.
 func (qs *Quantities) Begin() {
-	if qs.period.isBounded() {
+	if qs.begun = true; qs.period.isBounded() {
 		qs.period.bounded = formula.Interval{}
 		qs.NextPeriod()
 	}
@@ -99,7 +100,7 @@ func (qs *Quantities) CopyFrom(other *Quantities) {
 	qs.tables = reuse.Each(qs.tables, other.tables, func(t, from *table) {
 		*t = table{reuse.Slice(t.inputs, from.inputs), reuse.Map(t.values, from.values), from.isFormula, from.shared, from.sharedAt, from.dist}
 	})
-	qs.period = other.period
+	qs.period, qs.begun = other.period, other.begun
 }
 
 // Refresh forgets the tabulated values of every function.
