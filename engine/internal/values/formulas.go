@@ -126,8 +126,13 @@ func (qs *Quantities) evaluate(q *model.Quantity, slot int32) (formula.Interval,
 		return formula.Interval{}, q.Check(qs.whose(q, slot), x)
 	}
 	if q.IsBound && qs.period.isBounded() {
-		if bounds = q.Formula.Over(qs.period.bounded, r); !(bounds.High <= 1e300) {
-			return formula.Interval{}, fmt.Errorf("%s has no bound before time %.6g; keep it finite, as with min(..., 1000)", qs.whose(q, slot), qs.period.bounded.High)
+		times := qs.period.bounded
+		if bounds = q.Formula.Over(times, r); !(bounds.High <= 1e300) && qs.in.TMax > 0 { // a formula need make no sense after tmax
+			times.High = min(times.High, qs.in.TMax)
+			bounds = q.Formula.Over(times, r)
+		}
+		if !(bounds.High <= 1e300) {
+			return formula.Interval{}, fmt.Errorf("%s has no bound before time %.6g; keep it finite, as with min(..., 1000)", qs.whose(q, slot), times.High)
 		}
 	}
 	return formula.Interval{Low: max(bounds.Low, 0), High: max(bounds.High, x)}, nil

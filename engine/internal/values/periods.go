@@ -62,16 +62,18 @@ func (qs *Quantities) choosePeriod() {
 	now, tmax, last := qs.in.Clock.Now(), qs.in.TMax, qs.period
 	next := qs.nextPoint()
 	qs.period = period{times: formula.Interval{Low: now, High: next}, nextPoint: next}
-	if qs.in.Leaps || (tmax > 0 && !ticks.Before(now, tmax)) || !slices.ContainsFunc(qs.in.Model.Quantities, func(q *model.Quantity) bool { return q.IsBound }) {
+	if qs.in.Leaps || !slices.ContainsFunc(qs.in.Model.Quantities, func(q *model.Quantity) bool { return q.IsBound }) {
 		return
 	}
-	end := min(next, endOfTime)
-	if tmax > 0 { // a formula need make no sense after it
-		end = min(end, tmax)
+	if tmax > 0 && !ticks.Before(now, tmax) { // no bounds are needed, but the present values do not hold for ever
+		qs.period.times.High = min(next, 2*tmax)
+		return
 	}
-	length := min(end-now, 1e6)
+	// Periods take no notice of tmax, so that an earlier one cuts the same history short.
+	end := min(next, endOfTime)
+	length := min(end-now, 1+4*now)
 	if last.isBounded() {
-		length = min(end-now, 4*(last.bounded.High-last.bounded.Low))
+		length = min(length, 4*(last.bounded.High-last.bounded.Low))
 	}
 	for length > max(1e-10*now, 1e-200) && !qs.boundsAreClose(formula.Interval{Low: now, High: now + length}) {
 		length /= 2
