@@ -94,7 +94,7 @@ func (e *Exact) fireAlone(horizon float64, allowed int64) process.Turn {
 		now = at
 		if p := &e.pools[i]; p.rule.Bounded == nil || height < p.sure || e.survivesThinning(p, 0, height, now) {
 			left--
-			e.carryOut(p, 0, now)
+			horizon = e.carryOut(p, 0, now, horizon)
 			e.findTerms()
 		}
 		next = now + e.random.Exp()/e.total()

@@ -43,7 +43,7 @@ func (e *Exact) Fire(limits process.Limits) process.Turn {
 					e.discard(p, ticket)
 				}
 				if left--; left == 0 || !p.quick || !e.changeQuickly(p.from, p.to, group, now) {
-					e.carryOut(p, group, now)
+					limits.Horizon = e.carryOut(p, group, now, limits.Horizon)
 				}
 			case !(height < real):
 				e.blank(p, ticket)
@@ -154,8 +154,9 @@ func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 	return true
 }
 
-// carryOut makes any change, and brings the tickets up to date.
-func (e *Exact) carryOut(p *pool, group int32, now float64) {
+// carryOut makes any change, and brings the tickets up to date. It returns the turn's horizon,
+// which a delay that has just begun may bring nearer.
+func (e *Exact) carryOut(p *pool, group int32, now, horizon float64) float64 {
 	w := e.w
 	if w.Clock.MoveTo(now); p.kind == travel {
 		m := w.Contacts.Groups.Travel()
@@ -173,4 +174,5 @@ func (e *Exact) carryOut(p *pool, group int32, now float64) {
 	e.counts.Deliver()
 	w.Agents.MarkPeaks()
 	e.catchUp()
+	return process.Earlier(horizon, e.counts.NextDue())
 }
