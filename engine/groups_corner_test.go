@@ -1,9 +1,11 @@
 package engine_test
 
 import (
+	"math"
 	"testing"
 
 	"epish/engine"
+	"epish/internal/testkit/stattest"
 )
 
 func groupsOfSizes(sizes ...int64) engine.Space {
@@ -21,6 +23,22 @@ func TestADelayThatARateBeginsEndsOnTime(t *testing.T) {
 			if begun, ended := series.Entries[1][i-1], series.Entries[2][i]; ended != begun {
 				t.Errorf("in %v, %d delays have ended by %g, want %d", space, ended, series.Time(i), begun)
 			}
+		}
+	}
+}
+
+func TestABirthsBoundedFunctionThatReadsTheGroupIsATotalForEach(t *testing.T) {
+	births := []engine.Value{numberValue(0), numberValue(3000), numberValue(1000)}
+	for _, leap := range []float64{0, 0.5} {
+		result := runFresh(t, &engine.Scenario{
+			Model: engine.Model{States: []string{"S"}, Rules: []engine.Rule{
+				{To: "S", Rate: rateOf(func(v *engine.View) float64 { return v.Attr("births").Number }), MaxRate: engine.Number(3000)},
+			}},
+			Space: must(engine.NewGroups(engine.GroupsSpec{Sizes: []int64{1, 1, 1}, Attrs: map[string][]engine.Value{"births": births}})), TMax: 1, Leap: leap,
+		}, 1)
+		for group, stratum := range result.Strata {
+			want := births[group].Number
+			stattest.Estimate(t, "the births in group "+stratum.Name, float64(stratum.Outcomes[0].Final-1), math.Sqrt(want), want, 0)
 		}
 	}
 }

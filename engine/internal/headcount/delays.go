@@ -23,8 +23,13 @@ func (h *Headcount) resetWaits() {
 // Reseed leaves the delays that have been drawn.
 func (h *Headcount) Reseed() { h.waits.random = h.w.Streams.For(streams.Stays) }
 
-// Begin draws the delays of the first agents.
+// Begin draws the delays of the first agents, and finds out which births' bounded functions read their group.
 func (h *Headcount) Begin() {
+	for _, r := range h.w.Model.Rules {
+		if r.From == model.Gone && r.Group == "" && r.Bounded != nil && r.Bounded.Func != nil {
+			h.w.Quantities.Call(r.Bounded, 0)
+		}
+	}
 	for group := int32(0); int(group) < h.w.Agents.Groups() && h.waits.lists != nil; group++ {
 		for state, count := range h.table.Row(group) {
 			if h.delayed[state] && count > 0 {

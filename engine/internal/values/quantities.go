@@ -232,7 +232,18 @@ func (qs *Quantities) Key(buffer []byte, inputs []Input, r *model.Rule, slot int
 }
 
 // Call runs a quantity's function afresh, so that it may read the time and draw.
-func (qs *Quantities) Call(q *model.Quantity, slot int32) float64 { return qs.call(q, slot, nil) }
+func (qs *Quantities) Call(q *model.Quantity, slot int32) float64 {
+	if q.Rule.From != model.Gone || !qs.in.Agents.Counted() {
+		return qs.call(q, slot, nil)
+	}
+	// Whether a birth reads its group says whose total its rate is.
+	before := qs.ReadsAgent(q)
+	x := qs.call(q, slot, &qs.tables[q.ID])
+	if qs.ReadsAgent(q) != before {
+		qs.InputsChanged.Send()
+	}
+	return x
+}
 
 // call notes what the function reads in t, unless that is nil.
 func (qs *Quantities) call(q *model.Quantity, slot int32, t *table) float64 {
