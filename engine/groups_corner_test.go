@@ -42,3 +42,17 @@ func TestABirthsBoundedFunctionThatReadsTheGroupIsATotalForEach(t *testing.T) {
 		}
 	}
 }
+
+func TestALeapReadsACurvesStepsAtItsMiddle(t *testing.T) {
+	const agents = 100_000
+	late := must(engine.NewCurve([]engine.Quantity{engine.Number(0), engine.Number(0.9), engine.Number(2.7)}, []engine.Quantity{engine.Number(0), engine.Number(0.5), engine.Number(0)}, false))
+	for _, rate := range []engine.Quantity{engine.Name("late"), rateOf(func(v *engine.View) float64 { return v.Param("late") })} {
+		series := runFresh(t, &engine.Scenario{
+			Model: engine.Model{States: []string{"S", "R"}, Formulas: map[string]engine.Quantity{"late": late}, Rules: []engine.Rule{{From: "S", To: "R", Rate: rate}}},
+			Space: groupsOfSizes(agents), TMax: 4, Leap: 1, Record: engine.Record{Every: 1},
+		}, 1).Series
+		for time, hazard := range []float64{0, 0, 0.5, 1} {
+			stattest.Proportion(t, "those who are left", int(series.Count(0, min(time, series.Len()-1))), agents, math.Exp(-hazard))
+		}
+	}
+}

@@ -70,6 +70,10 @@ func (l *Leaps) Fire(process.Limits) process.Turn {
 	w, start, end := l.w, l.leaps.Last(), l.w.Clock.Now()
 	l.leaps.Pass(w.Agents.Events())
 	w.Clock.MoveTo((start + end) / 2) // for the rates that read the time
+	stepped := ticks.Before(w.Clock.Now(), w.Quantities.Period().Low)
+	if stepped {
+		w.Quantities.NextPeriod()
+	}
 	for _, r := range l.byState[model.Index(model.Gone)] {
 		l.sendBirths(r, end-start)
 	}
@@ -78,7 +82,9 @@ func (l *Leaps) Fire(process.Limits) process.Turn {
 			l.sendExits(state, end-start)
 		}
 	}
-	w.Clock.MoveTo(end)
+	if w.Clock.MoveTo(end); stepped {
+		w.Quantities.NextPeriod()
+	}
 	l.counts.Deliver()
 	w.CountIdle(w.Agents.Groups())
 	return process.SynchronousStep
@@ -184,6 +190,9 @@ func (l *Leaps) Pending(effort process.Effort, limit float64) bool {
 	w := l.w
 	if effort == process.Roughly && !l.leaps.WasIdle(w.Agents.Events()) {
 		return true // one more leap is cheaper than finding out
+	}
+	if effort < process.AtTMax && w.Model.Reads.Varies() && ticks.Before((l.leaps.Last()+l.Next())/2, w.Clock.Now()) {
+		return true // the present rates are not the leap's
 	}
 	for _, r := range w.Model.Rules {
 		if r.Timing == model.ByRate && w.HasAgentsFor(r) && l.mayAct(r) {
