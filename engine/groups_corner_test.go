@@ -56,3 +56,17 @@ func TestALeapReadsACurvesStepsAtItsMiddle(t *testing.T) {
 		}
 	}
 }
+
+func TestADelayOfHalfALeapRoundsUpAmongFewAndMany(t *testing.T) {
+	for _, agents := range []int64{10, 10_000} {
+		for _, leap := range []float64{2, 0.2} {
+			series := runFresh(t, &engine.Scenario{
+				Model: engine.Model{States: []string{"E", "I"}, Rules: []engine.Rule{{From: "E", To: "I", After: must(engine.Empirical([]float64{leap * 15 / 10}, nil))}}},
+				Space: groupsOfSizes(agents), Leap: leap, Record: engine.Record{Every: leap},
+			}, 1).Series
+			if series.Len() != 3 || series.Count(1, 1) != 0 || series.Count(1, 2) != agents {
+				t.Errorf("with a leap of %g, the counts are %v", leap, series.Counts)
+			}
+		}
+	}
+}

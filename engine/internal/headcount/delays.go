@@ -69,8 +69,11 @@ func (h *Headcount) drawWaits(group int32, state uint8, marked bool, count int64
 	}
 }
 
+// nearlyHalf makes a delay that ends halfway through a leap round up, in any unit of time.
+const nearlyHalf = 0.5 - 1e-9
+
 func (h *Headcount) inLeaps(delay float64) float64 {
-	return math.Round(delay/h.waits.leap) * h.waits.leap
+	return math.Ceil(delay/h.waits.leap-nearlyHalf) * h.waits.leap
 }
 
 // spreadOverLeaps draws how many of some delays round to each multiple of the leap.
@@ -78,7 +81,7 @@ func (h *Headcount) spreadOverLeaps(law laws.Law, count int64, add func(delay fl
 	leap, random, ended := h.waits.leap, &h.waits.random, 0.0
 	for leaps := 0.0; float64(count) > 8+leaps/8; leaps++ {
 		before := ended
-		ended = law.CDF((leaps + 0.5) * leap)
+		ended = law.CDF((leaps + nearlyHalf) * leap)
 		if n := random.Binomial(count, (ended-before)/(1-before)); n > 0 {
 			add(leaps*leap, n)
 			count -= n
