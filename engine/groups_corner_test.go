@@ -70,3 +70,20 @@ func TestADelayOfHalfALeapRoundsUpAmongFewAndMany(t *testing.T) {
 		}
 	}
 }
+
+func TestTravelWithNoTMaxEndsWithTheLastChangeOfState(t *testing.T) {
+	for _, leap := range []float64{0, 0.25} {
+		s := &engine.Scenario{
+			Model: recoveryModel(2, "R"), Init: []engine.Init{{State: "I", Count: 5}}, Leap: leap,
+			Space: must(engine.NewGroups(engine.GroupsSpec{Sizes: []int64{50, 50}, Travel: []engine.Entry{{Column: 1, Value: 1}, {Row: 1, Value: 1}}})),
+		}
+		for replicate := 1; replicate <= 20; replicate++ {
+			s.Stop = nil
+			got := runFresh(t, s, replicate)
+			s.Stop = engine.Threshold{States: []string{"I"}, Op: "=="}
+			if want := runFresh(t, s, replicate); got.EndedBy != engine.Absorbed || got.EndTime != want.EndTime || got.Moves != want.Moves {
+				t.Fatalf("with a leap of %g it ends by %q at %g, but the last case does at %g", leap, got.EndedBy, got.EndTime, want.EndTime)
+			}
+		}
+	}
+}

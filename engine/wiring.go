@@ -167,6 +167,9 @@ func (s *Sim) assemble(from *setup) {
 	if sc.live && w.Contacts.Walkable == nil { // walkers and booked policies would go on all the same
 		config.EndIsSeen = func() bool { return !s.policies.Booked() }
 	}
+	if w.TravelMayEnd() { // travellers would go on through futile events, and put off the end
+		config.EndIsSeen = func() bool { return true }
+	}
 	if sc.Finish != nil {
 		config.Finish = s.finish
 	}

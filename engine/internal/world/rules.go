@@ -160,3 +160,6 @@ func (w *World) MayActOnNewContacts() bool {
 func (w *World) TravelMatters(limit float64) bool {
 	return limit <= math.MaxFloat64 || w.MayActOnNewContacts()
 }
+
+// TravelMayEnd reports whether there is travel and no tmax, so that it stops once it no longer matters.
+func (w *World) TravelMayEnd() bool { return w.options.TMax == 0 && w.Contacts.HasTravel() }

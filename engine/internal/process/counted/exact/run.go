@@ -128,7 +128,7 @@ func (e *Exact) survivesThinning(p *pool, group int32, height, now float64) bool
 // changeQuickly reports false, having done nothing, if a change needs more than the counts and the tickets changed.
 func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 	agents, row := e.w.Agents, e.table.Cell(group, 0)
-	if e.counts.HasMarks(row+int(from)) || !agents.ReadyToChange(now) {
+	if (e.table.Counts[row+int(from)] == 1 && e.w.TravelMayEnd()) || e.counts.HasMarks(row+int(from)) || !agents.ReadyToChange(now) {
 		return false
 	}
 	count := float64(e.table.Counts[row+int(to)] + 1)
@@ -155,7 +155,7 @@ func (e *Exact) changeQuickly(from, to uint8, group int32, now float64) bool {
 }
 
 // carryOut makes any change, and brings the tickets up to date. It returns the turn's horizon,
-// which a delay that has just begun may bring nearer.
+// which a delay that has just begun may bring nearer, as may the end of all that travel matters to.
 func (e *Exact) carryOut(p *pool, group int32, now, horizon float64) float64 {
 	w := e.w
 	if w.Clock.MoveTo(now); p.kind == travel {
@@ -173,6 +173,8 @@ func (e *Exact) carryOut(p *pool, group int32, now, horizon float64) float64 {
 	}
 	e.counts.Deliver()
 	w.Agents.MarkPeaks()
-	e.catchUp()
+	if e.catchUp(); p.kind != travel && w.TravelMayEnd() && (len(e.functions) > 0 || (p.from != model.Gone && w.Agents.Count(p.from) == 0)) {
+		return now
+	}
 	return process.Earlier(horizon, e.counts.NextDue())
 }
