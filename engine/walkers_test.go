@@ -153,3 +153,19 @@ func TestOneArrivalInfectsACrowdBinomially(t *testing.T) {
 		stattest.Proportion(t, "the infected of a crowd", len(must(sim.Occupants(place, "C"))), before, p)
 	}
 }
+
+func TestWalkersDoNotMakeUpForTheTimeThatTheyWereAbsorbed(t *testing.T) {
+	for _, moveRate := range []engine.Quantity{engine.Number(1), rateOf(func(v *engine.View) float64 { return 1 + float64(v.Agent()) })} {
+		sim := must(engine.Start(&engine.Scenario{
+			Model: engine.Model{States: []string{"S", "I"}, Rules: []engine.Rule{withChance("S", "I", engine.Number(0.1), "I")}},
+			Space: engine.Places{Graph: pairs(1), Agents: 10, MoveRate: moveRate}, Record: engine.Record{Moves: true},
+		}, 1))
+		succeed(sim.Advance(t.Context(), 20))
+		succeed(sim.SetState(0, "I"))
+		succeed(sim.Advance(t.Context(), 1))
+		result := sim.Result()
+		if checkHistories(t, result); result.Moves == 0 {
+			t.Error("nobody moved")
+		}
+	}
+}

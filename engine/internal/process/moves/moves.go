@@ -41,6 +41,9 @@ func (m *Moves) Reseed() {
 	m.random, m.next, m.arrivals = m.w.Streams.For(streams.Moves), process.Idle, m.arrivals[:0]
 }
 
+// ForgetNextMove has it drawn anew.
+func (m *Moves) ForgetNextMove() { m.next = process.Idle }
+
 // CopyFrom makes m the same as other, once Schedule has run. No encounter waits between events.
 func (m *Moves) CopyFrom(other *Moves) { m.random, m.next = other.random, other.next }
 

@@ -120,6 +120,10 @@ func (r *Rates) Next() float64 {
 	if !r.chosen || !r.tuned {
 		r.chooseMethods()
 	}
+	if now := r.w.Clock.Now(); r.moves.Next() < now || r.channels.Next() < now { // the clock ran on while no state could change
+		r.moves.ForgetNextMove()
+		r.channels.ForgetNextEvent()
+	}
 	r.channels.Schedule()
 	r.kernel.Schedule(r.w.Clock.Now())
 	if r.w.Contacts.Walkable != nil {
