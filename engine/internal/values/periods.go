@@ -146,7 +146,16 @@ func (qs *Quantities) MayRiseFromZero(q *model.Quantity) bool {
 		return !math.IsInf(qs.period.nextPoint, 1)
 	}
 	x, shared := qs.Constant(q)
-	return (!shared || x == 0) && qs.MayRise(q)
+	return (!shared || x == 0) && qs.MayRise(q) && !qs.isPositiveInEveryGroup(q)
+}
+
+func (qs *Quantities) isPositiveInEveryGroup(q *model.Quantity) bool {
+	for group := range int32(qs.in.Agents.Groups()) {
+		if bounds, _ := qs.evaluate(q, group); bounds.High == 0 {
+			return false
+		}
+	}
+	return qs.in.Agents.Counted()
 }
 
 // MayRise reports whether a formula that changes with time could be above 0 later.
