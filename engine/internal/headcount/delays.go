@@ -2,11 +2,13 @@ package headcount
 
 import (
 	"math"
+	"slices"
 
 	"epish/engine/internal/laws"
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/streams"
+	"epish/internal/base/memory"
 	"epish/internal/base/ticks"
 )
 
@@ -106,10 +108,17 @@ type Due struct {
 // TakeDue returns some of the agents whose delays end now, who are then not Left, or false.
 func (h *Headcount) TakeDue() (Due, bool) {
 	ws := &h.waits
-	if !h.w.Clock.IsDue(ws.next()) {
+	if len(ws.due) == 0 {
+		for h.w.Clock.IsDue(ws.next()) {
+			ws.due = memory.Append(ws.due, ws.queue.Pop().Slot)
+		}
+		slices.Sort(ws.due) // the queue's order within an instant depends on the unit of time
+	}
+	if len(ws.due) == 0 {
 		return Due{}, false
 	}
-	id := ws.queue.Pop().Slot
+	id := ws.due[len(ws.due)-1]
+	ws.due = ws.due[:len(ws.due)-1]
 	c := ws.cohorts[id]
 	cell, marked := int(c.list/2), c.list%2 == 1
 	ws.take(id, c.count)

@@ -28,6 +28,7 @@ type waits struct {
 	leap   float64
 	random rng.Source
 	queue  calendar.Queue
+	due    []int32 // the cohorts that TakeDue has yet to return
 }
 
 type cohort struct {
