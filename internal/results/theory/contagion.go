@@ -80,7 +80,7 @@ func (c *contagion) findInfected() error {
 		}
 	}
 	for _, rule := range c.Model.Rules {
-		if slices.ContainsFunc(c.states(rule.From), func(state int) bool { return !c.infected[state] }) && rule.From != "" {
+		if slices.ContainsFunc(c.states(rule.From), func(state int) bool { return !c.isInfected(state) }) {
 			for _, source := range c.states(rule.By...) {
 				infects[source] = true
 			}
@@ -138,7 +138,7 @@ type exposure struct {
 func (c *contagion) exposures(yield func(exposure) bool) {
 	sizes := c.groupSizes()
 	for i, rule := range c.Model.Rules {
-		if rule.By == nil {
+		if len(rule.By) == 0 {
 			continue
 		}
 		for _, contact := range c.contacts(rule.Layer) {

@@ -56,15 +56,16 @@ func (c *contagion) outcomes() (entries []engine.Entry, err error) {
 	for _, f := range c.allFlows {
 		atRisk[f.from] = atRisk[f.from] || f.by != nil
 	}
+	const resizes = "changes the groups' sizes, so the final size depends on the epidemic's timing; read it off mean_field"
 	for _, rule := range c.Model.Rules {
 		if rule.From == "" {
-			return nil, refuse(rule, "changes the groups' sizes, so the final size depends on the epidemic's timing; read it off mean_field")
+			return nil, refuse(rule, resizes)
 		}
 	}
 	for rule, f := range c.allFlows {
 		switch {
 		case f.to == outside:
-			return nil, refuse(rule, "changes the groups' sizes, so the final size depends on the epidemic's timing; read it off mean_field")
+			return nil, refuse(rule, resizes)
 		case atRisk[f.to] || f.to == 0 || f.by == nil && (atRisk[f.from] || f.from == 0) || f.by != nil && c.infected[f.from]:
 			return nil, refuse(rule, "does not fit: the final size is known only where contact is the one way out of a susceptible state, and nothing leads into that state; use mean_field")
 		}
@@ -106,7 +107,7 @@ func (c *contagion) everInfected(ctx context.Context, start []float64, outcomes 
 			first[cell] = 0
 		}
 	}
-	g, cases := newGenerations(len(start), nil, c.onward), slices.Clone(first)
+	g, cases := &generations{cells: len(start), onward: c.onward}, slices.Clone(first)
 	for rose := true; rose && g.check(ctx) == nil; {
 		caught := g.times(hazards, g.stays(cases))
 		for cell, hazard := range caught {

@@ -55,7 +55,10 @@ func (s *system) flowsAt(rule engine.Rule, time float64) (groupFlows, error) {
 		if rule.Prob != nil && rate > 1 {
 			return nil, refuse(rule, "has the chance %g; it must be 1 at most", rate)
 		}
-		if rule.Prob != nil && rule.By != nil && s.groups != nil {
+		if rule.Prob != nil && len(rule.By) > 0 && s.groups != nil {
+			if rate == 1 {
+				return nil, refuse(rule, "has the chance 1, so on groups one case infects all that it can reach; give less")
+			}
 			rate = -math.Log1p(-rate) // there, contacts are weights
 		}
 		if flows[group], err = s.flowsOf(rule, rate, evaluate); err != nil {

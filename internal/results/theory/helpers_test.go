@@ -8,6 +8,7 @@ import (
 
 	"epish/engine"
 	"epish/engine/graph"
+	"epish/internal/base/lists"
 )
 
 func must[T any](value T, err error) T {
@@ -71,4 +72,57 @@ func refused(t *testing.T, err error, want string) {
 	if err == nil || !strings.Contains(err.Error(), want) {
 		t.Errorf("the error is %v, want %q in it", err, want)
 	}
+}
+
+func entries(rows ...[]float64) (all []engine.Entry) {
+	for i, row := range rows {
+		for j, x := range row {
+			all = append(all, engine.Entry{Row: i, Column: j, Value: x})
+		}
+	}
+	return all
+}
+
+func matrix(rows ...[]float64) []engine.Layer { return []engine.Layer{{Entries: entries(rows...)}} }
+
+func attr(name string, values ...float64) map[string][]engine.Value {
+	return map[string][]engine.Value{name: lists.Map(values, func(x float64) engine.Value { return engine.Value{Kind: engine.NumberKind, Number: x} })}
+}
+
+func groups(spec engine.GroupsSpec) engine.Space { return must(engine.NewGroups(spec)) }
+
+func mixed(n int64) engine.Space { return groups(engine.GroupsSpec{Sizes: []int64{n}}) }
+
+// written is a rule whose rate is a name or an expression.
+func written(from, to, rate string, by ...string) engine.Rule {
+	return engine.Rule{From: from, To: to, By: by, Rate: engine.Name(rate)}
+}
+
+func namedSIR(beta, gamma float64) engine.Model {
+	m := model("SIR", written("S", "I", "beta", "I"), written("I", "R", "gamma"))
+	m.Params = map[string]float64{"beta": beta, "gamma": gamma}
+	return m
+}
+
+func after(from, to string, delay engine.Quantity) engine.Rule {
+	return engine.Rule{From: from, To: to, After: delay}
+}
+
+func chance(from, to string, prob float64, by ...string) engine.Rule {
+	return engine.Rule{From: from, To: to, By: by, Prob: engine.Number(prob)}
+}
+
+func stepped(m engine.Model) engine.Model {
+	m.Step = 0.5
+	return m
+}
+
+func branching(rule engine.Rule, to string, prob float64) engine.Rule {
+	rule.Branches = []engine.Branch{{To: to, Prob: engine.Number(prob)}}
+	return rule
+}
+
+func curve(lines bool, times []float64, values ...float64) engine.Curve {
+	number := func(x float64) engine.Quantity { return engine.Number(x) }
+	return must(engine.NewCurve(lists.Map(times, number), lists.Map(values, number), lines))
 }

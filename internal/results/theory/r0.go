@@ -10,7 +10,7 @@ import (
 	"epish/engine/graph"
 )
 
-var errEndless = errors.New("some cases stay infectious for ever, or infect without limit, so R0 is infinite; give them a way to recover or die")
+var errEndless = errors.New("some cases stay infectious for ever, so R0 is infinite; give them a way to recover or die")
 
 // R0 returns the spectral radius of the next-generation matrix (Diekmann, Heesterbeek and Metz,
 // 1990), on groups or a complete graph. It is for time 0, with the first cases counted as
@@ -61,12 +61,16 @@ func (s *system) r0(ctx context.Context, start []float64) (float64, error) {
 	}
 	parts, err := c.split(c.infections(healthy))
 	largest := 0.0
-	for i := 0; i < len(parts) && err == nil; i++ {
-		var radius float64
-		if p := parts[i]; len(p.infections) > 0 && traps(p.onward, p.ends) {
+	for _, p := range parts {
+		if len(p.infections) == 0 {
+			continue
+		}
+		if traps(p.onward, p.ends) {
 			return math.Inf(1), nil
-		} else if len(p.infections) > 0 {
-			radius, err = newGenerations(len(p.ends), p.infections, p.onward).radius(ctx)
+		}
+		radius, err := p.radius(ctx)
+		if err != nil {
+			return 0, err
 		}
 		largest = max(largest, radius)
 	}
@@ -75,7 +79,7 @@ func (s *system) r0(ctx context.Context, start []float64) (float64, error) {
 
 // part is some cells that all lead to one another, numbered afresh. R0 is the largest of any part's.
 type part struct {
-	infections, onward []engine.Entry
+	generations
 	// ends marks the cells from which a case may leave the part.
 	ends []bool
 }
@@ -95,7 +99,7 @@ func (c *contagion) split(infections []engine.Entry) ([]part, error) {
 	parts, number := make([]part, len(sizes)), make([]int, len(c.stays))
 	for cell, s := range c.stays {
 		p := &parts[partOf[cell]]
-		number[cell], p.ends = len(p.ends), append(p.ends, s.ends)
+		number[cell], p.cells, p.ends = p.cells, p.cells+1, append(p.ends, s.ends)
 	}
 	within := func(e engine.Entry) engine.Entry {
 		return engine.Entry{Row: number[e.Row], Column: number[e.Column], Value: e.Value}

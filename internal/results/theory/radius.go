@@ -17,8 +17,8 @@ import (
 
 const (
 	// mostProducts bounds the multiplications for one matrix, to about half a minute.
-	mostProducts = 2e10
-	// mostFactorized is the most cells whose chain is solved directly, however often cases travel.
+	mostProducts = 1e10
+	// mostFactorized is the most cells whose chain may be solved directly.
 	mostFactorized = 300
 )
 
@@ -33,20 +33,16 @@ type generations struct {
 	products           float64
 }
 
-func newGenerations(cells int, infections, onward []engine.Entry) *generations {
-	g := &generations{cells: cells, infections: infections, onward: onward}
-	if len(onward) > 0 && cells <= mostFactorized {
-		m := mat.NewDense(cells, cells, nil)
-		for i := range cells {
-			m.Set(i, i, 1)
-		}
-		for _, e := range onward {
-			m.Set(e.Row, e.Column, m.At(e.Row, e.Column)-e.Value)
-		}
-		g.chain = &mat.LU{}
-		g.chain.Factorize(m)
+func (g *generations) factorize() {
+	m := mat.NewDense(g.cells, g.cells, nil)
+	for i := range g.cells {
+		m.Set(i, i, 1)
 	}
-	return g
+	for _, e := range g.onward {
+		m.Set(e.Row, e.Column, m.At(e.Row, e.Column)-e.Value)
+	}
+	g.chain = &mat.LU{}
+	g.chain.Factorize(m)
 }
 
 func (g *generations) times(entries []engine.Entry, x []float64) []float64 {
@@ -68,9 +64,14 @@ func (g *generations) stays(cases []float64) []float64 {
 		}
 		return total
 	}
-	for least := 1e-16 * floats.Norm(cases, 1); len(g.onward) > 0 && floats.Norm(cases, 1) > least && g.products < mostProducts; {
-		cases = g.times(g.onward, cases)
-		floats.Add(total, cases)
+	left, least := cases, 1e-16*floats.Norm(cases, 1)
+	for moves := 0; len(g.onward) > 0 && floats.Norm(left, 1) > least && g.products < mostProducts; moves++ {
+		if moves > g.cells && g.cells <= mostFactorized { // cases go round, maybe very often
+			g.factorize()
+			return g.stays(cases)
+		}
+		left = g.times(g.onward, left)
+		floats.Add(total, left)
 	}
 	return total
 }
@@ -86,31 +87,43 @@ func (g *generations) check(ctx context.Context) error {
 
 // radius returns the largest eigenvalue, where each cell leads to every other.
 func (g *generations) radius(ctx context.Context) (float64, error) {
-	// Power iteration proves its answer, which is between the least and the most that a cell grows by.
-	const tolerance, patience = 4e-15, 1e7
+	const patience = 1e7
 	x := slices.Repeat([]float64{1}, g.cells)
-	low, high := 0.0, math.Inf(1)
-	for g.products < patience {
-		y := g.next(x)
-		growth := floats.DivTo(make([]float64, g.cells), y, x)
-		if err := g.check(ctx); err != nil || floats.HasNaN(growth) {
-			return 0, cmp.Or(err, errTooSlow)
+	low, high, err := g.narrow(ctx, x, patience)
+	if err != nil || isNarrow(low, high, 1e-13) {
+		return high, err
+	}
+	if radius, err := g.radiusFromBothSides(ctx, x); !errors.Is(err, errTooSlow) {
+		return radius, err
+	}
+	if g.products < mostProducts/2 {
+		if low, high, err = g.narrow(ctx, x, mostProducts/2); err != nil || isNarrow(low, high, 1e-12) {
+			return high, err
 		}
-		if low, high = floats.Min(growth), floats.Max(growth); high-low <= tolerance*high || math.IsInf(high, 1) {
-			return high, nil
+	}
+	return 0, fmt.Errorf("among some groups R0 is from %.9g to %.9g, but %w", low, high, errTooSlow)
+}
+
+func isNarrow(low, high, tolerance float64) bool { return high-low <= tolerance*low }
+
+// narrow improves x by power iteration, up to so many products. The radius is sure
+// to be between the least and the most that a cell grows by.
+func (g *generations) narrow(ctx context.Context, x []float64, products float64) (low, high float64, err error) {
+	for growth := make([]float64, g.cells); ; {
+		y := g.next(x)
+		if err := g.check(ctx); err != nil || !(floats.Sum(floats.DivTo(growth, y, x)) <= math.MaxFloat64) {
+			return 0, 0, cmp.Or(err, errors.New("the rates are too large for R0 to be found; scale them down"))
+		}
+		if low, high = floats.Min(growth), floats.Max(growth); isNarrow(low, high, 4e-15) || g.products > products {
+			return low, high, nil
 		}
 		// Going half way damps the swings of a periodic matrix, as between hosts and vectors.
 		floats.AddScaled(x, floats.Sum(x)/floats.Sum(y), y)
 		floats.Scale(1/floats.Max(x), x)
+		for cell := range x {
+			x[cell] = max(x[cell], 1e-280) // the bounds hold for any x above 0
+		}
 	}
-	if high-low <= 1e-13*high { // rounding keeps them apart
-		return high, nil
-	}
-	radius, err := g.radiusFromBothSides(ctx, x)
-	if errors.Is(err, errTooSlow) {
-		err = fmt.Errorf("R0 is from %.6g to %.6g, but %w", low, high, err)
-	}
-	return radius, err
 }
 
 // radiusFromBothSides serves where other eigenvalues are close, as on a map of many towns. The left
@@ -121,7 +134,7 @@ func (g *generations) radiusFromBothSides(ctx context.Context, x []float64) (flo
 		return 0, err
 	}
 	flip := func(e engine.Entry) engine.Entry { return engine.Entry{Row: e.Column, Column: e.Row, Value: e.Value} }
-	back := newGenerations(g.cells, lists.Map(g.infections, flip), lists.Map(g.onward, flip))
+	back := &generations{cells: g.cells, infections: lists.Map(g.infections, flip), onward: lists.Map(g.onward, flip)}
 	left, err := back.eigenvector(ctx, func(x []float64) []float64 { return back.times(back.infections, back.stays(x)) }, right)
 	if err != nil {
 		return 0, err
@@ -135,8 +148,9 @@ func (g *generations) radiusFromBothSides(ctx context.Context, x []float64) (flo
 
 // eigenvector returns that of the rightmost eigenvalue, of length 1, by Arnoldi's method with restarts.
 func (g *generations) eigenvector(ctx context.Context, apply func([]float64) []float64, x []float64) ([]float64, error) {
-	const tolerance, mostVectors = 1e-10, 30
-	for x = slices.Clone(x); g.check(ctx) == nil; {
+	const tolerance, mostVectors, mostRestarts = 1e-10, 30, 300
+	x = slices.Clone(x)
+	for restarts := 0; restarts < mostRestarts && g.check(ctx) == nil; restarts++ {
 		floats.Scale(1/floats.Norm(x, 2), x)
 		basis, projected := [][]float64{x}, mat.NewDense(mostVectors+1, mostVectors, nil)
 		n, rest := 0, 1.0
@@ -174,5 +188,5 @@ func (g *generations) eigenvector(ctx context.Context, apply func([]float64) []f
 			return x, g.check(ctx)
 		}
 	}
-	return nil, g.check(ctx)
+	return nil, cmp.Or(ctx.Err(), errTooSlow)
 }

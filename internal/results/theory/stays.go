@@ -43,7 +43,7 @@ func (c *contagion) findStay(cell int, routes []engine.Entry) (err error) {
 	var delays []engine.Rule
 	s := stay{length: 1}
 	for i, rule := range c.Model.Rules {
-		if rule.After != nil && rule.By == nil && (c.state(rule.From) == state || rule.From == engine.AnyState && c.state(rule.To) != state) {
+		if rule.After != nil && len(rule.By) == 0 && (c.state(rule.From) == state || rule.From == engine.AnyState && c.state(rule.To) != state) {
 			delays = append(delays, rule)
 		}
 		for _, f := range c.flows[i].in(group) {
