@@ -211,8 +211,9 @@ func (eq *rateEquations) findExposure(t *term, counts []float64) {
 		for _, state := range t.by {
 			eq.shares[class] += counts[class*eq.states+state]
 		}
-		if eq.living[class] > 0 {
-			eq.shares[class] /= eq.living[class]
+		if eq.groups != nil {
+			// The counts of a group that has all but emptied are mostly the solver's error.
+			eq.shares[class] /= max(eq.living[class], errorFloor/relativeError)
 		}
 	}
 	for _, c := range t.contacts {

@@ -102,6 +102,13 @@ func TestMeanFieldOfGroupsAgreesWithLargeRuns(t *testing.T) {
 	}
 }
 
+func TestMeanFieldFollowsAGroupThatEmpties(t *testing.T) {
+	space := groups(engine.GroupsSpec{Sizes: []int64{1000, 0}, Travel: entries([]float64{0, 5})})
+	curves := must(theory.MeanFieldByGroup(t.Context(), &engine.Scenario{Model: sis(2, 1), Space: space, Init: cases(3), TMax: 300}))
+	near(t, "I where all have left", curves[0].Counts[1][200], 0, 1e-20)
+	near(t, "I where all have gone", curves[1].Counts[1][200], 500, 1e-5)
+}
+
 func TestMeanFieldRefusesAMoveOfTooMany(t *testing.T) {
 	space := groups(engine.GroupsSpec{Sizes: []int64{10}, Moves: []engine.Move{{Time: 1, From: "1", Count: 11}}})
 	_, err := theory.MeanField(t.Context(), &engine.Scenario{Model: sir(1, 1), Space: space, TMax: 2}, theory.Homogeneous)

@@ -39,7 +39,7 @@ func TestR0AgreesWithClosedForms(t *testing.T) {
 		"no spread":                {sir(0, 1), 0},
 		"a mean stay":              {model("SEIR", contact("S", "E", 2, "I"), after("E", "I", engine.Number(0)), after("I", "R", must(engine.Gamma(3, 2)))), 3},
 		"a fixed stay or death":    {dying(engine.Number(3)), 4 * (1 - math.Exp(-1.5))},
-		"a gamma stay or death":    {dying(must(engine.Gamma(3, 2))), 4 * (1 - math.Pow(0.8, 3))},
+		"a gamma stay or death":    {dying(must(engine.Gamma(3, 2))), 4 * (1 - 0.8*0.8*0.8)},
 		"a skewed stay or death":   {dying(must(engine.Gamma(0.3, 2))), 4 * (1 - math.Pow(0.8, 0.3))},
 		"observed stays or death":  {dying(must(engine.Empirical([]float64{4, 2}, []float64{1, 3}))), 4 * (1 - math.Exp(-2)/4 - 3*math.Exp(-1)/4)},
 		"death in a latent delay":  {model("SEIR", contact("S", "E", 2, "I"), after("E", "I", engine.Number(2)), change("E", "", 0.5), change("I", "R", 1)), 2 / math.E},
