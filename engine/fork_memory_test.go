@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"hash/maphash"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
@@ -38,6 +39,10 @@ func hashOf(v reflect.Value, seen map[uintptr]bool) (sum uint64) {
 		}
 	case reflect.Map: // in any order
 		for key, value := range v.Seq2() {
+			seen := seen
+			if value.Kind() == reflect.Interface { // two formulas may share a part
+				seen = maps.Clone(seen)
+			}
 			sum += maphash.Comparable(hashSeed, [2]uint64{hashOf(key, seen), hashOf(value, seen)})
 		}
 	case reflect.String:

@@ -15,7 +15,7 @@ import (
 
 // forkPlans tests the random plans of every kind of space, and those whose policies contend.
 func forkPlans(t *testing.T, test func(*testing.T, *plan)) {
-	forRandomPlans(t, 0, samePlans, test)
+	forEveryPlan(t, 0, samePlans, test)
 	for seed := range uint64(12) {
 		t.Run(fmt.Sprint("owners/", seed), func(t *testing.T) { test(t, inventContest(seed)) })
 	}
@@ -46,6 +46,11 @@ func meddle(sim *engine.Sim, r *rand.Rand) {
 	_ = sim.SetPlaceAttr(0, "c", numberValue(r.Float64()))
 	succeed(sim.Record("meddling", 1))
 	succeed(sim.Schedule(engine.Policy{At: sim.Time() + 0.2, Action: func(*engine.Sim) error { return nil }}))
+	if _, counted := sim.Space().(engine.Groups); counted {
+		_, _, err := sim.Transfer(engine.Transfer{From: []string{engine.AnyState}, To: "I", Count: 3, Mark: true})
+		succeed(err)
+		return
+	}
 	if agents := must(sim.Sample(engine.AnyState, 4)); len(agents) == 4 {
 		succeed(sim.SetState(agents[0], "I"))
 		succeed(sim.SetAttr(agents[0], "c", numberValue(r.Float64())))
@@ -59,8 +64,10 @@ func meddle(sim *engine.Sim, r *rand.Rand) {
 
 // scenarioWithNotes lets meddle give agents a text.
 func (p *plan) scenarioWithNotes(seed uint64) *engine.Scenario {
-	s := p.scenario(seed)
-	s.Model.Attrs = append(slices.Clip(s.Model.Attrs), engine.Attr{Name: "note"})
+	s := p.scenarioInStrata(seed)
+	if p.groups == nil {
+		s.Model.Attrs = append(s.Model.Attrs, engine.Attr{Name: "note"})
+	}
 	return s
 }
 
@@ -120,19 +127,20 @@ func TestAForkOfAChangedReplicateKeepsTheChanges(t *testing.T) {
 		}
 		// These changes wait, half dealt with, for the next event.
 		succeed(parent.Advance(t.Context(), 0))
-		for _, a := range must(parent.Sample("I", 2)) {
-			succeed(parent.SetState(a, "S"))
-		}
+		_, _, err := parent.Transfer(engine.Transfer{From: []string{"I"}, To: "S", Count: 2})
+		succeed(err)
 		kept := used.Result()
 		before := fingerprint(kept)
 		parent.ForkInto(used)
 		forks := []*engine.Sim{parent.Fork(), used}
 		checkSharesNothing(t, used, parent)
-		for _, sim := range append(forks, parent) {
-			succeed(sim.SetAttr(must(sim.Agents(engine.AnyState))[0], "note", engine.Value{Kind: engine.TextKind, Text: "1"}))
-		}
-		if got, want := notesOf(used), notesOf(parent); !slices.Equal(got, want) {
-			t.Errorf("the fork has the notes %q, want %q", got, want)
+		if p.groups == nil {
+			for _, sim := range append(forks, parent) {
+				succeed(sim.SetAttr(must(sim.Agents(engine.AnyState))[0], "note", engine.Value{Kind: engine.TextKind, Text: "1"}))
+			}
+			if got, want := notesOf(used), notesOf(parent); !slices.Equal(got, want) {
+				t.Errorf("the fork has the notes %q, want %q", got, want)
+			}
 		}
 		// Run together, they show the race detector anything that they share.
 		var all errgroup.Group

@@ -23,11 +23,21 @@ type plan struct {
 	stop      engine.Condition
 	maxEvents int64
 	seed      uint64 // from which it was invented
+
+	// derived holds the parameters that are formulas, and meanings what each expression and curve stands for.
+	derived    map[string]engine.Quantity
+	meanings   map[string]meaning
+	curveSteps []meaning // the times at which curves step
+	// groups is what space was made from, if that is Groups.
+	groups *engine.GroupsSpec
+	leap   float64
 }
 
 type planRule struct {
 	engine.Rule
 	react reaction
+	// forEachGroup is set for a birth whose rate reads the group.
+	forEachGroup bool
 }
 
 type planHook struct {
@@ -60,6 +70,7 @@ type view interface {
 	PlaceAttr(name string) engine.Value
 	Total(state string) int
 	Param(name string) float64
+	Value(engine.Quantity) float64
 	Time() float64
 }
 
@@ -72,6 +83,8 @@ type world interface {
 	later(at float64, act func(world))
 
 	Count(state string) (int, error)
+	CountIn(state, group string) (int, error)
+	Transfer(engine.Transfer) (changed, picked int, err error)
 	Sample(state string, count int) ([]engine.Agent, error)
 	Alive(engine.Agent) bool
 	State(engine.Agent) (string, error)
@@ -158,9 +171,12 @@ func engineQuantity(q engine.Quantity) engine.Quantity {
 // scenario translates the plan for the engine.
 func (p *plan) scenario(seed uint64) *engine.Scenario {
 	s := &engine.Scenario{
-		Model: engine.Model{States: p.states, Params: p.params, Attrs: p.attrs, Step: p.step},
+		Model: engine.Model{States: p.states, Params: p.params, Formulas: p.derived, Attrs: p.attrs, Step: p.step},
 		Space: p.space, Init: p.init, TMax: p.tmax, Stop: p.stop, MaxEvents: p.maxEvents, Seed: seed,
-		Record: engine.Record{Events: true, Moves: true},
+		Record: engine.Record{Events: true, Moves: true}, Leap: p.leap,
+	}
+	if p.groups != nil {
+		s.Record, s.Infections.States = engine.Record{Incidence: true, Every: censusEvery}, []string{"I"}
 	}
 	if places, ok := p.space.(engine.Places); ok {
 		places.MoveRate = engineQuantity(places.MoveRate)

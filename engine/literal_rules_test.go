@@ -18,6 +18,9 @@ type proposal struct {
 type chance struct {
 	proposal
 	rate float64
+	// bound is what the rule's or the walker's own rate was taken to be.
+	bound       float64
+	destination int // of a traveller among groups
 }
 
 // timer is a delay under way. It is dropped when its owner leaves its state.
@@ -50,6 +53,12 @@ type literalView struct {
 
 func (v literalView) Near(state string) int {
 	count := 0
+	if v.l.groups != nil {
+		if count = v.l.members(v.agent.place, state); v.agent.in(state) {
+			count--
+		}
+		return count
+	}
 	for contact := range v.l.arriving(v.agent, v.layer) {
 		if contact.from.in(state) {
 			count++
@@ -59,45 +68,30 @@ func (v literalView) Near(state string) int {
 }
 
 func (v literalView) Degree() int                        { return v.Near(engine.AnyState) }
-func (v literalView) Attr(name string) engine.Value      { return v.agent.attrs[name] }
 func (v literalView) PlaceAttr(name string) engine.Value { return v.l.placeAttrs[v.agent.place][name] }
 func (v literalView) Total(state string) int             { return v.l.total(state) }
 func (v literalView) Time() float64                      { return v.l.now }
 
-func (v literalView) Param(name string) float64 { return v.l.param(name) }
+func (v literalView) Param(name string) float64       { return v.l.readingFor(nil).of(name) }
+func (v literalView) Value(q engine.Quantity) float64 { return v.l.evaluate(q, v.agent, v.layer) }
+
+func (v literalView) Attr(name string) engine.Value {
+	if v.l.groups != nil {
+		return v.PlaceAttr(name)
+	}
+	return v.agent.attrs[name]
+}
 
 func (l *literal) evaluate(q engine.Quantity, a *person, layer string) float64 {
 	switch q := q.(type) {
 	case engine.Number:
 		return float64(q)
-	case engine.Name:
-		return l.lookUp(string(q), a)
+	case engine.Name, engine.Curve:
+		return l.read(q, l.readingFor(a))
 	case engine.Dist:
-		return q.Draw(l.rand)
+		return l.draw(q, a)
 	}
 	return q.(formula).of(literalView{l, a, layer})
-}
-
-func (l *literal) lookUp(name string, a *person) float64 {
-	if a != nil {
-		if value, ok := a.attrs[name]; ok {
-			return value.Number
-		}
-		if value, ok := l.placeAttrs[a.place][name]; ok {
-			return value.Number
-		}
-	}
-	return l.param(name)
-}
-
-func (l *literal) param(name string) float64 {
-	value := l.params[name]
-	for _, h := range l.holds {
-		if factor, scaled := h.Scale[name]; scaled {
-			value *= factor
-		}
-	}
-	return value
 }
 
 // listChances lists every hazard. A rate that varies in time is listed at its bound.
@@ -112,30 +106,42 @@ func (l *literal) listChances() {
 		if rate == nil {
 			continue
 		}
-		if r.From == "" {
-			l.chances = append(l.chances, chance{proposal{r, nil, engine.Nobody}, l.evaluate(rate, nil, "")})
+		if r.From == "" && l.groups != nil {
+			l.listBirthsInGroups(r, rate)
+		} else if r.From == "" {
+			l.listChancesOf(r, nil, l.highest(rate, nil, ""))
 		}
 		for _, a := range l.agents {
 			if r.appliesTo(a) {
-				l.listChancesOf(r, a, l.evaluate(rate, a, r.Layer))
+				l.listChancesOf(r, a, l.highest(rate, a, r.Layer))
 			}
 		}
 	}
 	for _, a := range l.agents {
 		if l.moveRate != nil && a.in(engine.AnyState) {
-			l.chances = append(l.chances, chance{proposal{agent: a}, l.evaluate(l.moveRate, a, "")})
+			bound := l.highest(l.moveRate, a, "")
+			l.chances = append(l.chances, chance{proposal: proposal{agent: a}, rate: bound, bound: bound})
 		}
+	}
+	if l.groups != nil {
+		l.listTravel()
 	}
 }
 
-func (l *literal) listChancesOf(r *planRule, a *person, rate float64) {
-	if r.By == nil {
-		l.chances = append(l.chances, chance{proposal{r, a, engine.Nobody}, rate})
-		return
+func (l *literal) listChancesOf(r *planRule, a *person, bound float64) {
+	list := func(source engine.Agent, weight float64) {
+		l.chances = append(l.chances, chance{proposal: proposal{r, a, source}, rate: bound * weight, bound: bound})
 	}
-	for contact := range l.arriving(a, r.Layer) {
-		if slices.Contains(r.By, contact.from.state) {
-			l.chances = append(l.chances, chance{proposal{r, a, contact.from.id}, rate * contact.weight})
+	switch {
+	case r.By == nil:
+		list(engine.Nobody, 1)
+	case l.groups != nil:
+		list(engine.Nobody, l.exposure(r, a))
+	default:
+		for contact := range l.arriving(a, r.Layer) {
+			if slices.Contains(r.By, contact.from.state) {
+				list(contact.from.id, contact.weight)
+			}
 		}
 	}
 }
@@ -143,9 +149,13 @@ func (l *literal) listChancesOf(r *planRule, a *person, rate float64) {
 func (l *literal) take(c chance) {
 	r := c.rule
 	switch {
+	case r == nil && l.groups != nil:
+		succeed(l.MoveTo(c.agent.id, c.destination))
 	case r == nil:
-		l.walk(c.agent)
-	case r.MaxRate == nil || l.happens(l.evaluate(r.Rate, c.agent, r.Layer)/l.evaluate(r.MaxRate, c.agent, r.Layer)):
+		if l.happens(l.evaluate(l.moveRate, c.agent, "") / c.bound) {
+			l.walk(c.agent)
+		}
+	case l.happens(l.evaluate(r.Rate, c.agent, r.Layer) / c.bound):
 		l.apply(c.proposal, l.destination(c.proposal))
 		l.meet()
 	}
@@ -169,6 +179,10 @@ func (l *literal) apply(p proposal, to string) {
 		if p.agent = l.newborn(); p.agent == nil {
 			return
 		}
+	}
+	if standIn := p.agent; l.groups != nil && standIn.state == "" {
+		p.agent = l.newPerson()
+		p.agent.place = standIn.place
 	}
 	l.owe(p.rule.react, p.agent)
 	if !p.rule.isClock() {
@@ -249,6 +263,9 @@ func (l *literal) stepProposals() []proposal {
 func (l *literal) trials(r *planRule, a *person) []proposal {
 	var successes []proposal
 	probability := l.evaluate(r.Prob, a, r.Layer)
+	if l.groups != nil {
+		return l.successesInGroups(r, a, probability)
+	}
 	for contact := range l.arriving(a, r.Layer) {
 		if slices.Contains(r.By, contact.from.state) && l.happens(1-math.Pow(1-probability, contact.weight)) {
 			successes = append(successes, proposal{r, a, contact.from.id})

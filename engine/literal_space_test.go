@@ -10,7 +10,7 @@ import (
 	"epish/engine/graph"
 )
 
-// layout is the literal simulator's space: one of network, places and grid is set.
+// layout is the literal simulator's space: one of network, places and grid is set, unless the plan has groups.
 type layout struct {
 	network   *graph.Graph
 	complete  bool
@@ -57,6 +57,8 @@ func (l *literal) populate() {
 		l.populateNetwork(space.Graph)
 	case engine.Places:
 		l.populatePlaces(space)
+	case engine.Groups:
+		l.populateGroups()
 	case engine.Grid:
 		l.grid = literalGridOf(space)
 		free := slices.DeleteFunc(slices.Clone(l.grid.open), func(c engine.Cell) bool { return slices.Contains(space.Start, c) })
@@ -247,7 +249,7 @@ func (l *literal) walk(a *person) {
 
 func (l *literal) placeNumber(a *person) int32 {
 	switch {
-	case l.places != nil:
+	case l.places != nil, l.groups != nil:
 		return int32(a.place)
 	case l.grid != nil:
 		return int32(l.grid.number(a.cell))

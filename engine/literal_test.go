@@ -20,6 +20,8 @@ type literal struct {
 	agents  []*person
 	steps   int // taken so far
 	changes int64
+	// movedNow says that this instant's dated moves have been made.
+	movedNow bool
 
 	holds      []numberedHold // those in force
 	holdsBegun int
@@ -37,6 +39,14 @@ type history struct {
 	initial  []int
 	log      []engine.Event
 	measures []engine.Measure
+
+	// Groups have no log, and are compared by these.
+	strata             []engine.Stratum
+	events, infections int64
+	// stoppedAt is the time of an early end, or 0.
+	stoppedAt float64
+	// overdrawn says that a dated move asked for more agents than there were.
+	overdrawn bool
 }
 
 type person struct {
@@ -49,6 +59,7 @@ type person struct {
 	arcs     []arc            // those that arrive, on a network
 	place    int
 	cell     engine.Cell
+	marked   bool
 }
 
 type numberedHold struct {
@@ -75,11 +86,26 @@ func runLiterally(p *plan, r *rand.Rand) history {
 	l := &literal{plan: p, rand: r, params: maps.Clone(p.params)}
 	l.populate()
 	l.seedCases()
+	var starts []engine.Event
+	for _, a := range l.agents {
+		starts = append(starts, engine.Event{Agent: a.id, To: int16(slices.Index(p.states, a.state)), Place: int32(a.place)})
+	}
 	for _, policy := range p.policies {
 		l.agenda = append(l.agenda, &appointment{planPolicy: policy})
 	}
 	l.settle()
-	for !l.isOver() && l.advance() {
+	for !l.overdrawn && !l.isOver() && l.advance() {
+	}
+	if p.groups != nil {
+		var times []float64
+		for time := 0.0; time <= p.tmax; time += censusEvery {
+			times = append(times, time)
+		}
+		l.infections += int64(l.initial[1])
+		l.strata, l.events = replayStrata(p.groups.Names, len(p.states), starts, l.log, times), l.changes
+		if l.isOver() {
+			l.stoppedAt = l.now
+		}
 	}
 	return l.history
 }
@@ -98,7 +124,7 @@ func (l *literal) isOver() bool {
 func (l *literal) newPerson() *person {
 	a := &person{id: engine.Agent(len(l.agents)), attrs: map[string]engine.Value{}, attempts: map[attempt]bool{}}
 	for _, attr := range l.attrs {
-		a.attrs[attr.Name] = numberValue(attr.Dist.Draw(l.rand))
+		a.attrs[attr.Name] = numberValue(l.draw(attr.Dist, nil))
 	}
 	l.agents = append(l.agents, a)
 	return a
@@ -113,8 +139,10 @@ func (l *literal) seedCases() {
 		}
 	}
 	for _, init := range l.init {
-		wanted := init.Count + int(math.Round(init.Share*float64(len(l.agents))))
-		for _, i := range l.rand.Perm(len(l.agents)) {
+		among := l.those(func(a *person) bool { return init.Group == "" || a.place == l.groupNumber(init.Group) })
+		wanted := init.Count + int(math.Round(init.Share*float64(len(among))))
+		shuffle(l.rand, among)
+		for _, i := range among {
 			if wanted > 0 && l.agents[i].state == "" {
 				l.agents[i].state = init.State
 				wanted--
@@ -145,7 +173,7 @@ func (l *literal) advance() bool {
 		return false
 	}
 	if planned <= random {
-		l.now = planned
+		l.now, l.movedNow = planned, l.movedNow && planned == l.now
 		l.runInstant()
 		return true
 	}
@@ -178,7 +206,7 @@ func (l *literal) nextStep() float64 {
 }
 
 func (l *literal) nextInstant() float64 {
-	next := min(l.nextStep(), l.nextContactChange())
+	next := min(l.nextStep(), l.nextContactChange(), l.nextCurveStep(), l.nextDatedMove())
 	for _, t := range l.timers {
 		next = min(next, t.due)
 	}
@@ -188,7 +216,7 @@ func (l *literal) nextInstant() float64 {
 	return next
 }
 
-// runInstant runs the step and the delays on the old states, then hooks, timed contacts and policies.
+// runInstant runs the step and the delays on the old states, then hooks, timed contacts, dated moves and policies.
 func (l *literal) runInstant() {
 	proposals := l.dueDelays()
 	if l.now == l.nextStep() {
@@ -200,6 +228,7 @@ func (l *literal) runInstant() {
 	if l.now > 0 {
 		l.followRecording()
 	}
+	l.makeDatedMoves()
 	l.settle()
 	for i := 0; i < len(l.agenda); i++ { //nolint:intrange // actions add to the agenda
 		if a := l.agenda[i]; a.due() == l.now {
@@ -290,7 +319,9 @@ func (l *literal) change(a *person, to string, source engine.Agent) {
 	}
 	l.note(a, to, source)
 	a.state, a.entered, a.undrawn = to, l.now, true
-	l.changes++
+	if l.changes++; to == "I" {
+		l.infections++
+	}
 	clear(a.attempts)
 	l.timers = slices.DeleteFunc(l.timers, func(t timer) bool { return t.owner == a })
 	for _, h := range l.hooks {

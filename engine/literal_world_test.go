@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -42,6 +43,23 @@ func (l *literal) Sample(state string, count int) ([]engine.Agent, error) {
 	found := l.those(func(a *person) bool { return a.in(state) })
 	shuffle(l.rand, found)
 	return found[:min(count, len(found))], nil
+}
+
+func (l *literal) Transfer(t engine.Transfer) (changed, picked int, err error) {
+	found := l.those(func(a *person) bool {
+		return slices.Contains(t.From, a.state) && !(t.Unmarked && a.marked) && (t.Groups == nil || slices.Contains(t.Groups, l.groups.Names[a.place]))
+	})
+	shuffle(l.rand, found)
+	found = found[:min(t.Count+int(math.Round(t.Share*float64(len(found)))), len(found))]
+	for _, agent := range found {
+		a := l.agents[agent]
+		a.marked = a.marked || t.Mark
+		if q := t.Probs[a.state]; slices.Contains(t.From, a.state) && a.state != t.To && (q == nil || l.happens(l.evaluate(q, a, ""))) {
+			changed++
+			succeed(l.SetState(agent, t.To))
+		}
+	}
+	return changed, len(found), nil
 }
 
 func (l *literal) SetState(a engine.Agent, state string) error {

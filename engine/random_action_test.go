@@ -7,7 +7,7 @@ import (
 // The order of the changes within one instant is not promised, nor that of any
 // list of agents, so no callback here depends on either.
 
-func (g *inventor) inventCallbacks() {
+func (g *inventor) inventPolicies() {
 	if g.oneIn(2) {
 		when := engine.Threshold{States: []string{g.state()}, Op: pickOne(g.Rand, []string{"<", "<=", "==", ">=", ">"}), Value: float64(g.agents / 3)}
 		if g.oneIn(3) {
@@ -25,9 +25,13 @@ func (g *inventor) inventCallbacks() {
 			{At: 0}, {At: 1}, {At: 1.3}, {At: 0.5, Every: 0.5}, {At: 0.25, Every: 0.75}, {Every: 1, Until: 2},
 		}), g.action()})
 	}
+}
+
+func (g *inventor) inventCallbacks() {
+	g.inventPolicies()
 	if g.oneIn(2) {
 		state := pickOne(g.Rand, []string{engine.AnyState, g.state()})
-		g.rules = append(g.rules, planRule{engine.Rule{From: state, To: state, Rate: g.quantity(0.4)}, g.reaction()})
+		g.rules = append(g.rules, planRule{Rule: engine.Rule{From: state, To: state, Rate: g.quantity(0.4)}, react: g.reaction()})
 	}
 	if g.oneIn(2) {
 		g.hooks = append(g.hooks, planHook{pickOne(g.Rand, []string{"S", engine.AnyState}), "I", g.hookReaction()})
@@ -52,6 +56,12 @@ func (g *inventor) action() func(world) {
 		layer := pickOne(g.Rand, g.layers)
 		return func(w world) { succeed(w.SetLayer(layer, w.Rand().IntN(3) == 0)) }
 	}
+	if g.inGroups() {
+		return g.groupAction()
+	}
+	if g.oneIn(4) {
+		return g.transfer()
+	}
 	state, count, react := pickOne(g.Rand, []string{engine.AnyState, g.state()}), 1+g.IntN(3), g.reaction()
 	mayCancel := g.oneIn(4)
 	return func(w world) {
@@ -66,6 +76,32 @@ func (g *inventor) action() func(world) {
 	}
 }
 
+func (g *inventor) transfer() func(world) {
+	t := engine.Transfer{From: []string{g.state()}, To: g.state(), Count: 1 + g.IntN(3)}
+	if g.oneIn(3) {
+		t.Count, t.Share = 0, pickOne(g.Rand, []float64{0.3, 0.5, 1})
+	}
+	if g.oneIn(2) && !g.hasEncounter { // whose outcome depends on the order of the states
+		t.From = append(t.From, g.otherThan(t.From[0]))
+	}
+	if chance := g.steadyChance(); g.oneIn(2) {
+		if _, isFunc := chance.(formula); !isFunc {
+			t.Probs = map[string]engine.Quantity{t.From[0]: chance}
+		}
+	}
+	if g.inGroups() {
+		if t.Mark, t.Unmarked = !g.oneIn(3), !g.oneIn(3); g.oneIn(2) {
+			t.Groups = []string{g.group(), g.group()}
+		}
+	}
+	return func(w world) {
+		changed, picked, err := w.Transfer(t)
+		succeed(err)
+		succeed(w.Record("changed", float64(changed)))
+		succeed(w.Record("picked", float64(picked)))
+	}
+}
+
 func (g *inventor) changeParam() func(world) {
 	name, values := "a", []float64{0, 0.05, 0.3}
 	if !g.oneIn(3) {
@@ -75,6 +111,8 @@ func (g *inventor) changeParam() func(world) {
 		name = "move_rate"
 	} else if g.delays && g.oneIn(2) {
 		name, values = "d", []float64{0.5, 1, 2}
+	} else if g.expressions && g.oneIn(2) {
+		name, values = pickOne(g.Rand, []string{"c", "d", "w"}), []float64{0.5, 1, 2}
 	}
 	return func(w world) {
 		succeed(w.SetParam(name, pickOne(w.Rand(), values)))
@@ -92,6 +130,9 @@ func (g *inventor) lockdown() func(world) {
 	h := engine.Hold{Scale: pickOne(g.Rand, []map[string]float64{{"a": 0.5, "b": 0}, {"b": 0.25, "c": 2}, {"b": 2, "d": 0.5}})}
 	if g.movesAtOneRate() {
 		h.Scale["move_rate"] = 0.25
+	}
+	if g.expressions && g.oneIn(2) {
+		h.Scale["w"] = pickOne(g.Rand, []float64{0, 0.5, 2})
 	}
 	if g.layers != nil {
 		h.Close = []string{pickOne(g.Rand, g.layers)}

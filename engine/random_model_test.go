@@ -19,7 +19,7 @@ type inventor struct {
 	layers         []string
 	placeAttr      bool
 
-	names, formulas, seasons, delays, branches, demography, callbacks bool
+	names, formulas, seasons, delays, branches, demography, callbacks, expressions bool
 	// hot asks for one contact rate so high that nearly all its attempts fail.
 	hot bool
 	// hasEncounter limits walkers to one rule of encounter, as the order of two is not promised.
@@ -27,29 +27,35 @@ type inventor struct {
 }
 
 func inventPlan(kind spaceKind, seed uint64) *plan {
-	g := &inventor{Rand: rand.New(rand.NewPCG(seed, uint64(slices.Index(spaceKinds, kind)))), kind: kind}
+	g := &inventor{Rand: rand.New(rand.NewPCG(seed, uint64(slices.Index(everyKind, kind)))), kind: kind}
 	g.plan = &plan{
 		states: []string{"S", "I", "R", "V"}[:2+g.IntN(3)],
 		params: map[string]float64{"a": g.between(0.1, 0.3), "b": g.between(0.5, 1.5), "c": g.between(0.5, 1.5), "d": 1.5},
-		tmax:   4, seed: seed,
+		tmax:   4, seed: seed, meanings: map[string]meaning{},
 	}
 	rarity := 1 + g.IntN(4)
 	for _, feature := range []*bool{&g.names, &g.formulas, &g.seasons, &g.delays, &g.branches, &g.demography, &g.callbacks} {
 		*feature = g.oneIn(rarity)
 	}
+	if g.expressions = seed%2 == 1; g.expressions {
+		g.inventDerived()
+	}
 	g.hot = g.oneIn(4)
 	if g.oneIn(3) {
 		g.step = 0.5
 	}
-	if g.names || g.formulas {
+	if (g.names || g.formulas) && !g.inGroups() {
 		g.attrs = []engine.Attr{{Name: "frailty", Dist: pickOne(g.Rand, []engine.Dist{
 			must(engine.Uniform(0.05, 0.3)), must(engine.Empirical([]float64{0.01, 0.25}, []float64{1, 2})),
+			engine.DistOf("uniform", []engine.Quantity{engine.Name("d")}, func(x []float64) (engine.Dist, error) { return engine.Uniform(0, min(0.3, x[0]/6)) }),
 		})}}
 	}
 	g.inventSpace()
 	g.inventRules()
 	g.inventStart()
-	if g.callbacks {
+	if g.callbacks && g.inGroups() {
+		g.inventGroupCallbacks()
+	} else if g.callbacks {
 		g.inventCallbacks()
 	}
 	return g.plan
@@ -70,7 +76,10 @@ func (p *plan) endEarly() {
 func (g *inventor) oneIn(n int) bool                  { return g.IntN(n) == 0 }
 func (g *inventor) between(low, high float64) float64 { return low + (high-low)*g.Float64() }
 func (g *inventor) state() string                     { return pickOne(g.Rand, g.states) }
-func (g *inventor) onNetwork() bool                   { return g.kind != walkerPlaces && g.kind != obstacleGrid }
+
+func (g *inventor) onNetwork() bool {
+	return g.kind != walkerPlaces && g.kind != obstacleGrid && !g.inGroups()
+}
 
 func (g *inventor) otherThan(state string) string {
 	for {
@@ -84,6 +93,9 @@ func (g *inventor) inventStart() {
 	g.init = []engine.Init{pickOne(g.Rand, []engine.Init{
 		{State: "I", Count: 3}, {State: "I", Share: 0.3}, {State: "I", Names: []string{"1", "4"}},
 	})}
+	if g.inGroups() && g.init[0].Names != nil {
+		g.init[0] = engine.Init{State: "I", Count: 2, Group: g.groups.Names[0]}
+	}
 	if len(g.states) > 2 && g.oneIn(2) {
 		g.init = append(g.init, engine.Init{State: "R", Count: 1})
 	}
@@ -119,7 +131,7 @@ func (g *inventor) inventRules() {
 
 func (g *inventor) addRule(r engine.Rule) {
 	if g.layers != nil && r.From != "" && g.oneIn(2) {
-		if _, readsContacts := r.Rate.(formula); readsContacts || r.By != nil {
+		if _, readsContacts := r.Rate.(formula); readsContacts && !g.inGroups() || r.By != nil {
 			r.Layer = pickOne(g.Rand, g.layers)
 		}
 	}
@@ -173,8 +185,13 @@ func (g *inventor) inventDemography() {
 		birth.Rate = formula{text: "room", of: func(v view) float64 { return 4 * v.Param("b") / float64(1+v.Total(state)) }}
 	case g.seasons && g.oneIn(2):
 		birth.Rate, birth.MaxRate = seasonal(1), engine.Number(2)
+	case g.expressions && g.oneIn(2):
+		birth.Rate = g.expression(1)
 	case g.names:
 		birth.Rate = engine.Name("c")
+	}
+	if g.inGroups() {
+		g.placeBirths(&birth)
 	}
 	if g.onNetwork() {
 		birth.react = g.attach()
@@ -188,6 +205,9 @@ func (g *inventor) inventDemography() {
 }
 
 func (g *inventor) delay() engine.Quantity {
+	if g.expressions && g.oneIn(2) {
+		return g.writtenDelay()
+	}
 	delays := []engine.Quantity{
 		engine.Number(1), engine.Number(1.5), must(engine.Empirical([]float64{0.5, 1, 2}, nil)),
 		must(engine.Gamma(3, 3)), must(engine.Uniform(0.2, 1.5)), must(engine.Exponential(1)), must(engine.LogNormal(0, 0.5)),
@@ -195,7 +215,7 @@ func (g *inventor) delay() engine.Quantity {
 	if g.callbacks {
 		delays = append(delays, engine.Name("d"), engine.Name("d"), engine.Name("d"))
 	}
-	if g.formulas {
+	if g.formulas && !g.inGroups() {
 		delays = append(delays, formula{text: "5 frailty", of: func(v view) float64 { return 0.4 + 5*v.Attr("frailty").Number }})
 	}
 	return pickOne(g.Rand, delays)
@@ -203,6 +223,9 @@ func (g *inventor) delay() engine.Quantity {
 
 // steadyChance is at most 0.3, and does not depend on who is in which state.
 func (g *inventor) steadyChance() engine.Quantity {
+	if g.expressions && g.oneIn(2) {
+		return g.writtenChance()
+	}
 	if g.names && !g.oneIn(3) {
 		return pickOne(g.Rand, []engine.Name{"a", "frailty"})
 	}
@@ -222,6 +245,9 @@ func (g *inventor) chance() engine.Quantity {
 }
 
 func (g *inventor) rate(scale float64) (rate, bound engine.Quantity) {
+	if g.expressions && g.seasons && g.oneIn(3) {
+		return g.boundedByAFormula(scale)
+	}
 	if !g.seasons || g.oneIn(2) {
 		return g.quantity(scale), nil
 	}
@@ -240,6 +266,8 @@ func seasonal(mean float64) formula {
 
 func (g *inventor) quantity(scale float64) engine.Quantity {
 	switch {
+	case g.expressions && g.oneIn(2):
+		return g.expression(scale)
 	case g.formulas && g.oneIn(2):
 		return g.formula(scale)
 	case g.names && scale < 0.5:
@@ -274,6 +302,9 @@ func (g *inventor) formula(scale float64) formula {
 	}
 	if g.placeAttr {
 		shapes = append(shapes, func(v view) float64 { return 0.3 + 4*v.PlaceAttr("a").Number })
+	}
+	if g.expressions {
+		shapes = append(shapes, func(v view) float64 { return v.Value(engine.Name("b")) })
 	}
 	i := g.IntN(len(shapes))
 	return formula{text: fmt.Sprintf("shape %d of %s and %s", i, x, y), of: func(v view) float64 { return scale * shapes[i](v) }}

@@ -54,6 +54,11 @@ func (g *inventor) inventSpace() {
 		g.space = g.randomPlaces()
 	case obstacleGrid:
 		g.space = g.randomGrid()
+	case countedGroups:
+		g.inventGroups(3, 0, 1, 2, 4, 6)
+	case leapingGroups:
+		g.inventGroups(3, 0, 1, 4, 6, 60)
+		g.leap = pickOne(g.Rand, []float64{0.1, 0.25, 0.3, 1})
 	}
 }
 

@@ -46,6 +46,9 @@ func checkSameResult(t *testing.T, what string, got, want *engine.Result) {
 	if !reflect.DeepEqual(got.Series, want.Series) {
 		t.Fatalf("%s: the series is %v, want %v", what, got.Series, want.Series)
 	}
+	if !reflect.DeepEqual(got.Strata, want.Strata) {
+		t.Fatalf("%s: the strata are %v, want %v", what, got.Strata, want.Strata)
+	}
 }
 
 func runFresh(t *testing.T, s *engine.Scenario, replicate int) *engine.Result {
@@ -63,9 +66,9 @@ func changesOnly(log []engine.Event) []engine.Event {
 }
 
 func TestResultsDependOnNeitherWorkersNorEarlierReplicates(t *testing.T) {
-	forRandomPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
+	forEveryPlan(t, 0, samePlans, func(t *testing.T, p *plan) {
 		const replicates = 6
-		s := p.scenario(3)
+		s := p.scenarioInStrata(3)
 		var want [replicates + 1]*engine.Result
 		for replicate := 1; replicate <= replicates; replicate++ {
 			want[replicate] = runFresh(t, s, replicate)
@@ -124,8 +127,8 @@ func TestAPolicyChangesNothingUntilItActs(t *testing.T) {
 }
 
 func TestAdvancingInPiecesChangesNothing(t *testing.T) {
-	forRandomPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
-		s := p.scenario(5)
+	forEveryPlan(t, 0, samePlans, func(t *testing.T, p *plan) {
+		s := p.scenarioInStrata(5)
 		for replicate, dt := range []float64{0.03, 0.5, 1.7} {
 			want := runFresh(t, s, replicate+1)
 			advanced, stepped := must(engine.Start(s, replicate+1)), must(engine.Start(s, replicate+1))
@@ -143,11 +146,13 @@ func TestAdvancingInPiecesChangesNothing(t *testing.T) {
 }
 
 func TestRecordingChangesNothing(t *testing.T) {
-	forRandomPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
+	forEveryPlan(t, 0, samePlans, func(t *testing.T, p *plan) {
 		for replicate := 1; replicate <= 3; replicate++ {
-			want := runFresh(t, p.scenario(7), replicate)
-			for _, record := range []engine.Record{{}, {NoSeries: true}, {Every: 0.013}, {Every: 3, Events: true}} {
-				s := p.scenario(7)
+			s := p.scenarioInStrata(7)
+			want := runFresh(t, s, replicate)
+			for _, record := range []engine.Record{
+				{}, {NoSeries: true, NoStrata: true}, {Every: 0.013}, {Every: 3, Events: p.groups == nil}, {Incidence: true}, {By: p.splitBy()},
+			} {
 				s.Record = record
 				checkSameOutcomes(t, "with other records", runFresh(t, s, replicate), want)
 			}
@@ -175,6 +180,41 @@ func TestAnEarlierEndCutsTheSameHistoryShort(t *testing.T) {
 			checkSameLog(t, "to the stop", changesOnly(result.Log), whole[:result.Events])
 			if infected := replayLog(result, 0).outcomes[1]; infected.Peak >= 5 && (result.EndedBy != engine.Stopped || infected.PeakTime != result.EndTime) {
 				t.Errorf("ended by %q at %g with %+v", result.EndedBy, result.EndTime, infected)
+			}
+		}
+	})
+}
+
+// Groups have no log, so a fine series stands for their history.
+func TestLookingAtGroupsOrEndingThemEarlierLeavesTheirHistory(t *testing.T) {
+	forGroupPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
+		look := func(sim *engine.Sim) error { return errorOf(sim.CountIn("I", "north")) }
+		looking := func(policy engine.Policy) spoiler {
+			policy.Action = look
+			return func(s *engine.Scenario) { s.Policies = append(slices.Clip(s.Policies), policy) }
+		}
+		for replicate := 1; replicate <= 3; replicate++ {
+			s := p.scenario(8)
+			s.Record.Every = 1.0 / 16
+			whole := groupsOf(runFresh(t, s, replicate))
+			for name, change := range map[string]spoiler{
+				"a timed policy": looking(engine.Policy{At: 0.11, Every: 0.37}),
+				"a threshold":    looking(engine.Policy{When: engine.Threshold{States: []string{"I"}, Op: ">=", Value: 4}, Repeats: true}),
+				"a test":         looking(engine.Policy{When: engine.Test(func(sim *engine.Sim) (bool, error) { return sim.Events()%2 == 0, nil }), Repeats: true}),
+				"tmax":           func(s *engine.Scenario) { s.TMax = 3 },
+				"max_events":     func(s *engine.Scenario) { s.MaxEvents = 9 },
+				"a stop":         func(s *engine.Scenario) { s.Stop = engine.Threshold{States: []string{"I"}, Op: ">=", Value: 5} },
+			} {
+				changed := *s
+				change(&changed)
+				for group, got := range groupsOf(runFresh(t, &changed, replicate)) {
+					for state, counts := range got.Counts {
+						want := whole[group].Counts[state]
+						if n := min(len(counts), len(want)); !slices.Equal(counts[:n], want[:n]) {
+							t.Fatalf("with %s, replicate %d has the counts\n%v, want\n%v", name, replicate, counts, want)
+						}
+					}
+				}
 			}
 		}
 	})

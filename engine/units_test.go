@@ -68,7 +68,24 @@ func (c clockwork) space() engine.Space {
 	return engine.Network{Graph: g}
 }
 
-func (c clockwork) action() func(world) {
+func (c clockwork) groups() engine.Space {
+	spec := engine.GroupsSpec{Sizes: []int64{8, 5}, Contacts: []engine.Layer{{Entries: matrix([]float64{2, 1}, []float64{1.6, 3})}}}
+	if c.IntN(3) == 0 {
+		spec.Travel = matrix([]float64{0, 0.11 / c.ticks(1)}, []float64{0.07 / c.ticks(1), 0})
+	}
+	for range c.IntN(4) {
+		spec.Moves = append(spec.Moves, engine.Move{Time: c.upTo(12), From: "1", To: "2", Share: 0.3}, engine.Move{Time: c.upTo(12), To: "1", State: "I", Count: 2})
+	}
+	return must(engine.NewGroups(spec))
+}
+
+// steps makes a curve of some values, one of whose times is a sum.
+func (c clockwork) steps(values ...engine.Quantity) engine.Quantity {
+	sum := engine.Name(fmt.Sprint(c.ticks(4+c.IntN(4)), " + ", c.upTo(9)))
+	return must(engine.NewCurve([]engine.Quantity{engine.Number(0), engine.Number(c.upTo(4)), sum}, values, false))
+}
+
+func (c clockwork) action(counted bool) func(world) {
 	wait, d, state := c.upTo(4), c.upTo(4), pickOne(c.Rand, []string{"S", "I", "R"})
 	holding := func(h func(world) engine.Hold) func(world) {
 		return func(w world) {
@@ -76,14 +93,23 @@ func (c clockwork) action() func(world) {
 			w.later(w.Time()+wait, func(w world) { succeed(w.Release(id)) })
 		}
 	}
-	return pickOne(c.Rand, []func(world){
+	actions := []func(world){
 		func(w world) { succeed(w.SetParam("d", d)) },
+		holding(func(world) engine.Hold { return engine.Hold{Scale: map[string]float64{"r": 0.1}} }),
+		func(w world) {
+			_, _, err := w.Transfer(engine.Transfer{From: []string{"S", "I"}, To: state, Count: 2, Mark: counted})
+			succeed(err)
+		},
+	}
+	if counted {
+		return pickOne(c.Rand, actions)
+	}
+	return pickOne(c.Rand, append(actions,
 		func(w world) {
 			w.later(w.Time()+wait, func(w world) { succeed(w.SetState(must(w.Sample(engine.AnyState, 1))[0], state)) })
 		},
 		holding(func(w world) engine.Hold { return engine.Hold{Isolate: must(w.Sample("I", 2))} }),
-		holding(func(world) engine.Hold { return engine.Hold{Scale: map[string]float64{"r": 0.1}} }),
-	})
+	))
 }
 
 func (c clockwork) scenario() *engine.Scenario {
@@ -97,11 +123,25 @@ func (c clockwork) scenario() *engine.Scenario {
 		s.Model.Step = c.upTo(3)
 	}
 	s.Model.Rules = []engine.Rule{c.rule("S", "I", stepped, "I"), c.rule("I", "R", stepped), c.rule("R", "S", stepped), c.rule("I", "S", stepped)}[:2+c.IntN(3)]
+	if c.IntN(3) == 0 {
+		s.Model.Formulas = map[string]engine.Quantity{
+			"d": c.steps(engine.Number(c.upTo(4)), engine.Number(c.upTo(4)), engine.Number(c.upTo(4))),
+			"r": c.steps(engine.Number(0.7/c.ticks(1)), engine.Number(0), engine.Number(0.4/c.ticks(1))),
+		}
+		s.Model.Params = nil
+	}
+	counted := c.IntN(4) == 0
+	if counted {
+		s.Space, s.Record.Events, s.Leap = c.groups(), false, pickOne(c.Rand, []float64{0, c.upTo(4)})
+		if infection := &s.Model.Rules[0]; infection.After != nil {
+			infection.After, infection.Rate = nil, engine.Name("r")
+		}
+	}
 	for range c.IntN(4) {
 		policy := pickOne(c.Rand, []engine.Policy{
 			{At: c.upTo(9)}, {At: c.upTo(3), Every: c.upTo(3), Until: c.upTo(30)}, {When: engine.Threshold{States: []string{"I"}, Op: ">=", Value: 4}},
 		})
-		policy.Action = engineAction(c.action())
+		policy.Action = engineAction(c.action(counted))
 		s.Policies = append(s.Policies, policy)
 	}
 	return s
