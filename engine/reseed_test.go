@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -50,6 +51,23 @@ func TestReseededForksFollowTheMasterEquationFromWhereTheyPart(t *testing.T) {
 	}
 }
 
+func TestReseededForksOfGroupsFollowTheirChain(t *testing.T) {
+	for seed, leap := range []float64{0, 0, 0.5} {
+		p := inventChain(uint64(100+seed), leap)
+		parent, fork := must(engine.Start(p.scenarioWithNoSeries(), 1)), new(engine.Sim)
+		// Moves at time 0 would give every fork one start.
+		if !slices.ContainsFunc(p.groups.Moves, func(m engine.Move) bool { return m.Time == 0 }) {
+			succeed(parent.Advance(t.Context(), 1e-9))
+		}
+		checkChain(t, p, func(replicate int) *engine.Result {
+			parent.ForkInto(fork)
+			fork.Reseed(uint64(replicate))
+			succeed(fork.Advance(t.Context(), p.tmax))
+			return fork.Result()
+		})
+	}
+}
+
 func TestReseededWalkersMoveAfresh(t *testing.T) {
 	const walkers, dt = 30, 0.05
 	parent := must(engine.Start(scis(smallGraphs()["plain"], walkers, 10), 1))
@@ -64,7 +82,7 @@ func TestReseededWalkersMoveAfresh(t *testing.T) {
 
 func TestReseedingKeepsTheDistribution(t *testing.T) {
 	testenv.Long(t)
-	forRandomPlans(t, 100, 103, func(t *testing.T, p *plan) {
+	forPlansIn(t, append([]spaceKind{countedGroups}, spaceKinds...), 100, 103, func(t *testing.T, p *plan) {
 		s := p.scenario(1)
 		agreeWith(t, p, func(replicate int) *engine.Result {
 			sim := must(engine.Start(s, replicate))
