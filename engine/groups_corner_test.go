@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"epish/engine"
@@ -85,5 +86,47 @@ func TestTravelWithNoTMaxEndsWithTheLastChangeOfState(t *testing.T) {
 				t.Fatalf("with a leap of %g it ends by %q at %g, but the last case does at %g", leap, got.EndedBy, got.EndTime, want.EndTime)
 			}
 		}
+	}
+}
+
+func TestAPeakIsNotTakenBetweenALeapAndTheDelaysThatEndWithIt(t *testing.T) {
+	result := runFresh(t, &engine.Scenario{
+		Model: engine.Model{States: []string{"S", "I", "R"}, Rules: []engine.Rule{atRate("S", "I", 2, "I"), after("I", "R", 2)}},
+		Space: groupsOfSizes(1e5, 1e5), Init: []engine.Init{{State: "I", Count: 100}}, Leap: 0.5, Record: engine.Record{Every: 0.5},
+	}, 1)
+	if peak := slices.Max(result.Series.Counts[1]); result.Outcomes[1].Peak != int(peak) {
+		t.Errorf("the peak is %d, but the series' is %d", result.Outcomes[1].Peak, peak)
+	}
+	for _, group := range result.Strata {
+		if peak := slices.Max(group.Counts[1]); group.Outcomes[1].Peak != peak {
+			t.Errorf("the peak in group %s is %d, but the series' is %d", group.Name, group.Outcomes[1].Peak, peak)
+		}
+	}
+}
+
+func TestABranchOfAnInfectionCountsAsOneInGroups(t *testing.T) {
+	for _, c := range []struct{ step, leap float64 }{{0, 0}, {0, 0.5}, {1, 0}} {
+		infection := engine.Rule{From: "S", To: "I", By: []string{"I"}, Rate: engine.Number(2), Branches: []engine.Branch{{To: "R", Prob: engine.Number(0.3)}}}
+		if c.step > 0 {
+			infection.Rate, infection.Prob = nil, engine.Number(0.9)
+		}
+		result := runFresh(t, &engine.Scenario{
+			Model: engine.Model{States: []string{"S", "I", "R"}, Step: c.step, Rules: []engine.Rule{infection, after("I", "R", 2)}},
+			Space: groupsOfSizes(300, 200), Init: []engine.Init{{State: "I", Count: 20}}, Leap: c.leap,
+			Infections: engine.Infections{States: []string{"I"}, Branches: []string{"R"}},
+		}, 1)
+		if want := int64(result.Outcomes[2].Final); result.Infections != want {
+			t.Errorf("with %+v there are %d infections, want %d", c, result.Infections, want)
+		}
+	}
+}
+
+func TestCertainContactsReachEveryoneWithAnyExposure(t *testing.T) {
+	result := runFresh(t, &engine.Scenario{
+		Model: engine.Model{States: []string{"S", "I"}, Step: 1, Rules: []engine.Rule{withChance("S", "I", engine.Number(1), "I")}},
+		Space: groupsOfSizes(1e9, 7), Init: []engine.Init{{State: "I", Count: 1, Group: "1"}},
+	}, 1)
+	if result.EndTime != 1 || result.Outcomes[0].Final != 7 {
+		t.Errorf("it ends at %g with %+v, want only the other group left at 1", result.EndTime, result.Outcomes[0])
 	}
 }
