@@ -40,3 +40,13 @@ func TestEachSourceAndEachAgentHasItsChance(t *testing.T) {
 	parttest.Begin(w, 1, targets, steps.New(w))(1)
 	stattest.Proportion(t, "cases after two steps", w.Agents.Count(parttest.I), targets, 0.7*0.7)
 }
+
+func TestStepsThatPassWhileAbsorbedAreNotMadeUp(t *testing.T) {
+	w := parttest.OnGraph(sir(0, 1), parttest.Must(graph.Ring(7, 2)))
+	runTo := parttest.Begin(w, 1, 0, steps.New(w))
+	runTo(10)
+	w.Agents.Change(0, parttest.I, model.Nobody)
+	if runTo(math.Inf(1)); w.Agents.Count(parttest.R) != 1 || w.Clock.Now() != 10.5 {
+		t.Errorf("%d have recovered at %g, want 1 at the next step, 10.5", w.Agents.Count(parttest.R), w.Clock.Now())
+	}
+}
