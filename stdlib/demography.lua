@@ -70,7 +70,8 @@ function demography.model(base, options)
   local params, rules = { births = options.births, birth_rate = options.birth_rate }, {}
   if next(params) then
     if not (options.attachment or options.group) then
-      error('births need an attachment: "uniform" or "preferential" on a network, "none" on a complete graph or groups', 0)
+      error('births need an attachment: "uniform" or "preferential" on a network, '
+        .. '"none" on a complete graph or groups', 0)
     end
     local birth = "-> " .. (options.newborn or base.states[1])
     local action = attach(options.attachment or "none", options.contacts, options.layer)

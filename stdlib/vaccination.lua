@@ -130,7 +130,7 @@ local function may_fail(sim)
 end
 
 -- Each way to give doses returns how many it has given. The dose says who is offered one and what it does.
-local function give_to_agents(sim, agents, count, dose)
+local function give_to_agents(_, agents, count, dose)
   if type(agents) ~= "table" or #agents > count then
     error(("who must return a list of at most %d agents"):format(count), 0)
   end

@@ -31,7 +31,8 @@ func checkCounts(t *testing.T, mean, sd float64, chance func(k float64) float64,
 	}
 	distance := 0.0
 	for i, p := range expected {
-		distance += math.Pow(seen[i]-p*draws, 2) / (p * draws)
+		gap := seen[i] - p*draws
+		distance += gap * gap / (p * draws)
 	}
 	if p := (distuv.ChiSquared{K: float64(len(seen) - 1)}).Survival(distance); !(p > 1e-5) {
 		t.Errorf("chi-squared is %.1f on %d bins", distance, len(seen))

@@ -9,7 +9,7 @@ import (
 
 func TestBadFormulasPointAtThePlace(t *testing.T) {
 	for rate, want := range map[string]string{
-		`"R0 / dyas"`:                      `rate "R0 / dyas": unknown parameter or attribute "dyas"; did you mean "days"?`,
+		`"R0 / dasy"`:                      `rate "R0 / dasy": unknown parameter or attribute "dasy"; did you mean "days"?`,
 		`"R0 / (days"`:                     `cannot read "R0 / (days": at its end, a ")"`,
 		`"R0 * coss(t)"`:                   `at character 6, unknown function "coss"`,
 		`"1 - R0"`:                         `rate "1 - R0" is -1`,
