@@ -3,9 +3,7 @@ package recorder
 import (
 	"math"
 	"slices"
-	"strconv"
 
-	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/internal/base/memory"
 	"epish/internal/base/ticks"
@@ -115,30 +113,11 @@ func (r *Recorder) split(table *population.Table) []Stratum {
 }
 
 func (r *Recorder) stratumNames() (order []int32, names []string) {
-	if r.strata == nil {
-		for group := range r.w.Agents.Groups() {
-			order, names = append(order, int32(group)), append(names, r.w.Contacts.Layout.Places.Name(group))
-		}
-		return order, names
+	if r.strata != nil {
+		return r.strata.sorted()
 	}
-	order, values := r.strata.sorted()
-	taken := map[string]bool{}
-	names = make([]string, len(values))
-	for _, stratum := range order {
-		value, name := values[stratum], NoValue
-		switch value.Kind {
-		case model.NumberKind:
-			name = strconv.FormatFloat(value.Number, 'f', -1, 64)
-		case model.BoolKind:
-			name = value.String()
-		case model.TextKind:
-			name = value.Text
-		case model.MissingKind:
-		}
-		for taken[name] || name == "" { // as with the number 1 and the text "1"
-			name = strconv.Quote(name)
-		}
-		names[stratum], taken[name] = name, true
+	for group := range r.w.Agents.Groups() {
+		order, names = append(order, int32(group)), append(names, r.w.Contacts.Layout.Places.Name(group))
 	}
 	return order, names
 }

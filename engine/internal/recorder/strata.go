@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"epish/engine/internal/attrs"
 	"epish/engine/internal/model"
@@ -13,9 +14,6 @@ import (
 	"epish/internal/base/spell"
 )
 
-// mostStrata refuses an attribute that hardly any two agents share.
-const mostStrata = 10_000
-
 // strata keeps the counts by the value of an attribute, of agents or of groups.
 type strata struct {
 	w  *world.World
@@ -24,7 +22,9 @@ type strata struct {
 	begun   bool
 	column  int
 	table   population.Table
-	values  []attrs.Box // by stratum
+	values  []model.Value // by stratum
+	unround int           // values with many digits
+	byName  map[string]int32
 	byValue map[attrs.Box]int32
 	of      []int32 // by slot or by group
 	// newborns are counted once their instant is over, since actions may give them their attributes.
@@ -34,7 +34,7 @@ type strata struct {
 const uncounted = -1
 
 func newStrata(w *world.World, by string) *strata {
-	s := &strata{w: w, by: by, byValue: map[attrs.Box]int32{}}
+	s := &strata{w: w, by: by, byValue: map[attrs.Box]int32{}, byName: map[string]int32{}}
 	w.Agents.Changed.Listen(s.changed)
 	w.Agents.Flowed.Listen(s.flowed)
 	w.Agents.PeaksMarked.Listen(s.table.MarkPeaks)
@@ -68,7 +68,9 @@ func (s *strata) reset() error {
 func (s *strata) begin() {
 	agents := s.w.Agents
 	s.begun, s.values, s.newborns, s.of = true, s.values[:0], s.newborns[:0], reuse.Zeros(s.of, agents.Slots()+agents.Groups())
+	s.unround = 0
 	clear(s.byValue)
+	clear(s.byName)
 	s.table.Reset(0, len(s.w.Model.States))
 	for owner := range int32(len(s.of)) {
 		s.of[owner] = s.stratumOf(owner)
@@ -80,7 +82,7 @@ func (s *strata) begin() {
 }
 
 func (s *strata) copyFrom(other *strata) {
-	s.begun, s.column = other.begun, other.column
+	s.begun, s.column, s.unround, s.byName = other.begun, other.column, other.unround, reuse.Map(s.byName, other.byName)
 	s.table.CopyFrom(&other.table)
 	s.values, s.byValue = reuse.Slice(s.values, other.values), reuse.Map(s.byValue, other.byValue)
 	s.of, s.newborns = reuse.Slice(s.of, other.of), reuse.Slice(s.newborns, other.newborns)
@@ -88,21 +90,44 @@ func (s *strata) copyFrom(other *strata) {
 
 // stratumOf finds, or adds, the stratum of an agent's or a group's present value.
 func (s *strata) stratumOf(owner int32) int32 {
-	value := s.attrs().Get(s.column, owner)
-	if x, ok := value.Number(); ok && x == 0 {
-		value = attrs.Number(0) // and not -0
+	box := s.attrs().Get(s.column, owner)
+	stratum, known := s.byValue[box]
+	if known {
+		return stratum
 	}
-	stratum, known := s.byValue[value]
-	switch {
-	case known:
-	case len(s.values) == max(mostStrata, s.w.Agents.Groups()):
-		s.w.Clock.Fail("record", fmt.Errorf("attribute %q has more than %d values; split by one with a few, such as a band of ages", s.by, mostStrata))
-	default:
-		stratum = int32(len(s.values))
-		s.byValue[value], s.values = stratum, append(s.values, value)
+	value := s.attrs().Unbox(s.column, box)
+	name := nameOf(value)
+	if stratum, known = s.byName[name]; !known {
+		if s.hasTooMany(value) {
+			s.w.Clock.Fail("record", fmt.Errorf("attribute %q has too many values to split by, such as %s; split by one with a few, such as a band of ages", s.by, name))
+			return 0
+		}
+		stratum, s.values = int32(len(s.values)), append(s.values, value)
 		s.table.Grow(len(s.values))
 	}
+	s.byValue[box], s.byName[name] = stratum, stratum
 	return stratum
+}
+
+// hasTooMany also catches the draws from a continuous distribution among few agents, which differ in every replicate.
+func (s *strata) hasTooMany(value model.Value) bool {
+	const mostStrata, mostUnround = 10_000, 16
+	if value.Kind == model.NumberKind && len(nameOf(value)) > 14 {
+		s.unround++
+	}
+	return !s.w.Agents.Counted() && (len(s.values) == mostStrata || s.unround > mostUnround)
+}
+
+// nameOf gives the number 7 and the text "7" one name, as they have among nodes.
+func nameOf(value model.Value) string {
+	switch value.Kind {
+	case model.NumberKind:
+		return strconv.FormatFloat(cmp.Or(value.Number, 0), 'f', -1, 64) // and not -0
+	case model.BoolKind:
+		return value.String()
+	default:
+		return cmp.Or(value.Text, NoValue)
+	}
 }
 
 // add adds an agent or a group to its stratum or, with the sign -1, takes it away.
@@ -169,14 +194,14 @@ func (s *strata) attrChanged(c attrs.Change) {
 	s.add(c.At, 1, false)
 }
 
-// sorted returns the strata in the order of their values, with those.
-func (s *strata) sorted() (order []int32, values []model.Value) {
-	for stratum, box := range s.values {
-		order, values = append(order, int32(stratum)), append(values, s.attrs().Unbox(s.column, box))
+// sorted returns the strata in the order of their values, and their names.
+func (s *strata) sorted() (order []int32, names []string) {
+	for stratum, value := range s.values {
+		order, names = append(order, int32(stratum)), append(names, nameOf(value))
 	}
 	slices.SortFunc(order, func(i, j int32) int {
-		a, b := values[i], values[j]
+		a, b := s.values[i], s.values[j]
 		return cmp.Or(cmp.Compare(a.Kind-1, b.Kind-1), cmp.Compare(a.Number, b.Number), cmp.Compare(a.Text, b.Text)) // the missing come last
 	})
-	return order, values
+	return order, names
 }

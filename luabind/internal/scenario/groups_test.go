@@ -102,3 +102,14 @@ func TestCountingAndTransferring(t *testing.T) {
 		"6000\t6000\n10\t2000\n10\t8000\t2000\tadult\tnil\n6\t6\tnil\n"+
 			"false\ttest.lua:9: sim:count: only a space from epi.space.groups has groups; this scenario's space is another kind")
 }
+
+func TestStrataAreNamedByTheirValues(t *testing.T) {
+	const run = `local function run(band) return epi.run {
+		model = epi.models.si { beta = 0 }:extend { attrs = { band = band } }, space = epi.graph.ring { n = 40 }, record = { by = "band" } } end
+		`
+	luatest.Prints(t, run+`local bands = { 7, "7", -0, "b", 0.5 }
+		local result = run(function(a) return bands[a.name % 8] end)
+		for _, name in ipairs(result.stratum_names) do print(name, result.strata[name].final.S.mean) end`,
+		"0\t5\n0.5\t5\n7\t10\nb\t5\n(none)\t15")
+	luatest.Fails(t, run+"run(epi.dist.uniform { min = 0, max = 80 })", `attribute "band" has too many values to split by`)
+}
