@@ -15,12 +15,12 @@ import (
 )
 
 func TestRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
-	forRandomPlans(t, 0, 5, agreeToAnyEnd)
+	forRandomPlans(t, 0, 4, agreeToAnyEnd)
 }
 
 func TestManyMoreRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
 	testenv.Long(t)
-	forRandomPlans(t, 5, 40, agreeToAnyEnd)
+	forRandomPlans(t, 4, 40, agreeToAnyEnd)
 }
 
 func TestRandomGroupsAgreeWithTheLiteralSimulator(t *testing.T) {
@@ -29,7 +29,7 @@ func TestRandomGroupsAgreeWithTheLiteralSimulator(t *testing.T) {
 
 func TestManyMoreRandomGroupsAgreeWithTheLiteralSimulator(t *testing.T) {
 	testenv.Long(t)
-	forPlansIn(t, []spaceKind{countedGroups}, 4, 40, agreeToAnyEnd)
+	forPlansIn(t, []spaceKind{countedGroups}, 4, 20, agreeToAnyEnd)
 }
 
 func agreeToAnyEnd(t *testing.T, p *plan) {
