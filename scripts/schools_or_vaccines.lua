@@ -25,15 +25,15 @@ local model = epi.model { states = { "S", "E", "I", "R", "D" }, params = { beta 
   { "I -> R", rate = "1 / days", branches = { D = "fatality" } },
 } }
 local scenario = {
-  model = epi.vaccination.model(model, { protection = 0.9 }), init = { I = 100 }, tmax = 365, leap = args.leap,
+  model = epi.vaccination.model(model, { protection = 0.9 }), init = { I = 100 }, leap = args.leap,
   space = epi.space.groups { names = names, sizes = sizes, contacts = { school = school, other = other },
-    attrs = { fatality = fatality } },
+    attrs = { fatality = fatality } }, record = { every = 2 },
 }
 scenario.params = { beta = epi.theory.param_for_r0(scenario, "beta", args.R0) }
-local close = epi.lockdown.policy { when = "I >= 0.1%", duration = 90, close = "school" }
+local close = epi.lockdown.policy { when = "I >= 0.1%", duration = 90, times = 1, close = "school" }
 local vaccinate = epi.vaccination.campaign { who = epi.targets.groups { old }, every = 1, till = 60,
   doses = math.ceil(doses / 60) }
 local comparison = epi.compare { scenario = scenario, replicates = args.replicates,
   variants = { nothing = {}, close_schools = { policies = close }, vaccinate_old = { policies = vaccinate } } }
 print(comparison)
-comparison:plot("schools_or_vaccines.png")
+comparison:plot("schools_or_vaccines.png", { states = { "I", "D" } })

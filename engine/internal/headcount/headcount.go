@@ -24,10 +24,11 @@ type Headcount struct {
 	// The second is empty until the first mark.
 	sent, marked []int64
 	parties      []party
+	bulks        []bulk
 	delayed      model.StateSet
 	waits        waits
 
-	shares []float64 // a buffer
+	shares, chances []float64 // buffers
 }
 
 // party is a flow of agents who are alike.
@@ -36,6 +37,12 @@ type party struct {
 	marked bool
 	// wait goes with them if they stay in their state.
 	wait wait
+}
+
+// bulk is the agents of every group who make one change, where counts say all.
+type bulk struct {
+	from, to uint8
+	counts   []int64
 }
 
 // New returns a headcount that awaits Reset or CopyFrom. Leap is the scenario's.
@@ -104,6 +111,26 @@ func (h *Headcount) SendByRule(r *model.Rule, group int32, to uint8, count int64
 	h.Send(population.Within(group, r.From, to, count), random)
 }
 
+// SendFromEach is SendByRule with a count for each group, which must stay as it is until Deliver.
+// Left may go on counting those whom nothing tells apart.
+func (h *Headcount) SendFromEach(r *model.Rule, to uint8, counts []int64, random *rng.Source) {
+	slow := to == model.Gone || h.delayed[r.From] || h.delayed[to] || h.w.Agents.MustAnnounce(r.From, to)
+	for group := int32(0); int(group) < len(counts) && (slow || len(h.marked) > 0); group++ {
+		if counts[group] > 0 && (slow || h.HasMarks(h.table.Cell(group, r.From))) {
+			h.SendByRule(r, group, to, counts[group], random)
+			counts[group] = 0
+		}
+	}
+	total := int64(0)
+	for _, count := range counts {
+		total += count
+	}
+	if total > 0 {
+		h.w.Agents.NoteOutcomes(r, to, total)
+		h.bulks = append(h.bulks, bulk{r.From, to, counts})
+	}
+}
+
 func (h *Headcount) markedIn(cell int) int64 {
 	if len(h.marked) == 0 {
 		return 0
@@ -139,10 +166,13 @@ func (h *Headcount) reserve(cell int, marked bool, count int64) {
 
 // Deliver makes the changes that have been sent.
 func (h *Headcount) Deliver() {
-	if len(h.parties) == 0 {
+	if len(h.parties)+len(h.bulks) == 0 {
 		return
 	}
 	agents, anyWaits := h.w.Agents, false
+	for _, b := range h.bulks {
+		agents.CarryInEach(b.from, b.to, b.counts)
+	}
 	for i := range h.parties {
 		p := &h.parties[i]
 		if p.From.State != model.Gone {
@@ -166,6 +196,6 @@ func (h *Headcount) Deliver() {
 			h.drawWaits(p.To.Group, p.To.State, p.marked, p.Count)
 		}
 	}
-	h.parties = h.parties[:0]
+	h.parties, h.bulks = h.parties[:0], h.bulks[:0]
 	agents.Recounted.Send()
 }

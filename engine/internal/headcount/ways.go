@@ -1,12 +1,12 @@
 package headcount
 
 import (
-	"math"
+	"gonum.org/v1/gonum/floats"
 
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/space"
-	"epish/engine/internal/storage/pages"
+	"epish/engine/internal/storage/reuse"
 )
 
 // Ways lists the ways in which rules could take an agent out of its state, each with a weight.
@@ -32,34 +32,41 @@ func (ws *Ways) Add(way Way, weight float64) {
 	}
 }
 
-// AddOutcomes shares a weight among a rule's outcomes in a group, and returns the part for staying, which it leaves out.
-func (h *Headcount) AddOutcomes(ws *Ways, r *model.Rule, group int32, weight float64) (stays float64) {
-	add := func(to uint8, chance float64) {
-		if to == r.From {
-			stays += weight * chance
-		} else {
-			ws.Add(Way{r, to}, weight*chance)
-		}
-	}
-	sum := 0.0
-	for i := 0; i < len(r.Branches) && weight > 0; i++ {
-		chance := h.w.Quantities.Value(r.Branches[i].Prob, group)
-		add(r.Branches[i].To, chance)
-		sum += chance
+// Chances returns those of a rule's Outcomes in a group, in a list that is good until the next call.
+func (h *Headcount) Chances(r *model.Rule, group int32) []float64 {
+	chances, sum := append(h.chances[:0], 0), 0.0
+	for _, b := range r.Branches {
+		chances = append(chances, h.w.Quantities.Value(b.Prob, group))
+		sum += chances[len(chances)-1]
 	}
 	if sum > 1 {
 		if err := model.CheckChances("branches", sum); err != nil {
 			h.w.Clock.Fail(r.Label, err)
 		}
 	}
-	add(r.To, math.Max(1-sum, 0))
+	h.chances, chances[0] = chances, max(1-sum, 0)
+	return chances
+}
+
+// AddOutcomes shares a weight among a rule's outcomes in a group, and returns the part for staying, which it leaves out.
+func (h *Headcount) AddOutcomes(ws *Ways, r *model.Rule, group int32, weight float64) (stays float64) {
+	if weight == 0 {
+		return 0
+	}
+	for i, chance := range h.Chances(r, group) {
+		if to := r.Outcome(i); to == r.From {
+			stays += weight * chance
+		} else {
+			ws.Add(Way{r, to}, weight*chance)
+		}
+	}
 	return stays
 }
 
 // Exposures returns, for an agent at risk in each group, its contacts with a rule's sources. It reuses buffer.
 func (h *Headcount) Exposures(r *model.Rule, contacts *space.Mixture, buffer []float64) []float64 {
 	sizes, m := h.w.Agents.Sizes(), contacts.ByTarget
-	h.shares, buffer = pages.Grow(h.shares, len(sizes)), pages.Grow(buffer, len(sizes))
+	h.shares, buffer = reuse.Extended(h.shares, len(sizes)), reuse.Extended(buffer, len(sizes))
 	sources := func(group int32) (n int64) {
 		for _, state := range r.By {
 			n += h.table.Counts[h.table.Cell(group, state)]
@@ -81,16 +88,14 @@ func (h *Headcount) Exposures(r *model.Rule, contacts *space.Mixture, buffer []f
 	return buffer
 }
 
-// dot keeps two sums, so that each addition need not wait for the last.
-func dot(columns []int32, values, x []float64) float64 {
-	even, odd, i := 0.0, 0.0, 1
-	for values = values[:len(columns)]; i < len(columns); i += 2 {
-		even, odd = even+values[i-1]*x[columns[i-1]], odd+values[i]*x[columns[i]]
+func dot(columns []int32, values, x []float64) (sum float64) {
+	if len(columns) == len(x) {
+		return floats.Dot(values, x)
 	}
-	if i == len(columns) {
-		even += values[i-1] * x[columns[i-1]]
+	for i, column := range columns {
+		sum += values[i] * x[column]
 	}
-	return even + odd
+	return sum
 }
 
 // Newborns says which group a birth's rate is the total for.

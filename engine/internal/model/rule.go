@@ -58,6 +58,14 @@ func (r *Rule) Outcomes() []uint8 {
 	return to
 }
 
+// Outcome returns one of the Outcomes.
+func (r *Rule) Outcome(i int) uint8 {
+	if i == 0 {
+		return r.To
+	}
+	return r.Branches[i-1].To
+}
+
 func (r *RuleSpec) label() string {
 	if r.From == r.To {
 		return Located(r.Where, fmt.Sprintf("rule %q", r.From))

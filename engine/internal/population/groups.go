@@ -143,6 +143,18 @@ func (p *Population) Carry(f Flow) {
 	p.Flowed.Send(f)
 }
 
+// CarryInEach is Carry for a count in each group, of a change between living states that has no listener.
+func (p *Population) CarryInEach(from, to uint8, counts []int64) {
+	now, table, total := p.clock.Now(), &p.ByGroup, int64(0)
+	p.ReadyToChange(now)
+	for group, count := range counts {
+		table.Counts[table.Cell(int32(group), from)] -= count
+		table.Add(table.Cell(int32(group), to), count, true)
+		total += count
+	}
+	p.count(from, to, total, now)
+}
+
 // CarryUnannounced is the fast Carry, for one agent that changes state alone in its instant, with
 // no listener. ReadyToChange must come first, and CountUnannounced follow.
 func (g *groups) CarryUnannounced(row int, from, to uint8) {

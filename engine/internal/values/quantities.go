@@ -117,6 +117,9 @@ func (qs *Quantities) attrAdded(name string) {
 	}
 	for _, q := range qs.in.Model.Quantities {
 		if q.Reads(name) {
+			if r := q.Rule; r.From == model.Gone && r.Group == "" && qs.in.Agents.Counted() && !qs.ReadsAgent(q) {
+				qs.in.Clock.Fail(r.Label, fmt.Errorf("its rate is a total for all groups, and an attribute %q would make it one for each; give every group one in the space's attrs", name))
+			}
 			qs.findColumns(q)
 			qs.InputsChanged.Send()
 		}

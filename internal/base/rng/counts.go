@@ -115,6 +115,9 @@ func (r *Source) Hypergeometric(total, wanted, n int64) (found int64) {
 
 // Multinomial deals n among some weights, whose sum is above 0, and tells deal of each that gets any.
 func (r *Source) Multinomial(n int64, weights []float64, deal func(i int, count int64)) {
+	if n == 0 {
+		return
+	}
 	last, left := 0, 0.0
 	for i, weight := range weights {
 		if left += weight; weight > 0 {

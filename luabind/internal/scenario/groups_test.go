@@ -55,6 +55,8 @@ func TestScenariosThatGroupsRefuse(t *testing.T) {
 	} {
 		failsAt(t, start+"epi.run { space = space, "+keys+" }", 2, want)
 	}
+	failsAt(t, start+`epi.run { model = sir:extend { rules = { { "-> S", rate = "gamma" } } }, space = space, tmax = 1, policies = {
+		at = 0, action = function(sim) sim:set_place_attr("child", "gamma", 0) end } }`, 2, "would make it one for each")
 	failsAt(t, start+"epi.run { model = sir, space = epi.graph.ring { n = 5 },\nleap = 1 }", 3, "leap is for counts")
 	luatest.Fails(t, start+`epi.run { model = sir, space = epi.space.groups { sizes = { 0, 5 }, moves = {
 		{ t = 3, from = 2, to = 1, count = 5 }, { t = 3, from = 1, count = 1 } } } }`, "moves[2]", "at time 3", `takes 1 agents from group "1", which has 0`)
