@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 
 	"epish/engine/internal/check"
 	"epish/engine/internal/model"
@@ -32,6 +33,10 @@ func checkScenario(sc *Scenario, live bool) (*checkedScenario, error) {
 		return nil, fmt.Errorf("recording every %g until %g makes more than %d times; record less often", sc.Record.Every, sc.TMax, recorder.MostSamples)
 	case sc.Record.NoSeries && sc.Record.Incidence:
 		return nil, errors.New("record: incidence is counted between the series' times, and there is no series; leave out one of the two")
+	case sc.Leap > 0 && sc.TMax/sc.Leap > 1e9:
+		return nil, fmt.Errorf("leap is %g, which makes more than 1e9 leaps before tmax; give a longer one, or none", sc.Leap)
+	case sc.Leap > 0 && sc.Record.Incidence && math.Abs(math.Remainder(sc.Record.Every, sc.Leap)) > 1e-9*sc.Record.Every:
+		return nil, fmt.Errorf("record: every is %g and leap is %g, so incidence would count more leaps at some times than at others; make every a multiple of leap", sc.Record.Every, sc.Leap)
 	case sc.Record.NoStrata && sc.Record.By != "":
 		return nil, errors.New("record: the result is to be split by an attribute, and to have no strata; give one of them")
 	case sc.Init != nil && sc.InitEach != nil:

@@ -3,6 +3,7 @@ package engine
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -32,6 +33,9 @@ func NewCurve(times, values []Quantity, lines bool) (Curve, error) {
 			if x, ok := q.(Number); ok && (math.IsNaN(float64(x)) || math.IsInf(float64(x), 0)) {
 				err = fmt.Errorf("it is %g; it must be finite", x)
 			}
+			if i == 0 && datePattern.MatchString(fmt.Sprint(q)) { // which would pass for arithmetic
+				err = fmt.Errorf("%q is a date; give the time since the start as a number", q)
+			}
 			if err != nil {
 				return Curve{}, fmt.Errorf("the curve's %s %d: %w", [...]string{"time", "value"}[i], j+1, err)
 			}
@@ -47,6 +51,8 @@ func NewCurve(times, values []Quantity, lines bool) (Curve, error) {
 	c.formula, err = formula.NewCurve(parts[0], parts[1], lines)
 	return c, err
 }
+
+var datePattern = regexp.MustCompile(`^\s*\d+[-/.]\d+[-/.]\d+`)
 
 // String lists all the curve's points.
 func (c Curve) String() string { return c.text }

@@ -130,7 +130,8 @@ local function may_fail(sim)
 end
 
 -- Each way to give doses returns how many it has given. The dose says who is offered one and what it does.
-local function give_to_agents(_, agents, count, dose)
+local function give_to_agents(sim, who, count, dose)
+  local agents = who(sim, count, dose.states, not dose.again and not_dosed or nil)
   if type(agents) ~= "table" or #agents > count then
     error(("who must return a list of at most %d agents"):format(count), 0)
   end
@@ -144,8 +145,12 @@ local function give_to_agents(_, agents, count, dose)
 end
 
 -- Marks stand in for the table of those who have been dosed.
-local function give_to_groups(sim, ranks, count, dose)
-  if type(ranks) ~= "table" then error("on groups, who must return a list of groups", 0) end
+local function give_to_groups(sim, who, count, dose)
+  local ok, ranks = pcall(who, sim, count, dose.states)
+  if not ok and not tostring(ranks):find("no individuals") then error(ranks, 0) end
+  if type(ranks) ~= "table" then
+    error("groups have no individuals to choose; for who, give epi.targets.groups or epi.targets.random", 0)
+  end
   local given, prob = 0, {}
   for _, state in ipairs(dose.states) do
     prob[state] = not dose.works_in[state] and 0 or dose.may_fail and "take" or 1
@@ -218,8 +223,7 @@ function vaccination.campaign(options)
     local due = owed + count_of(options.doses, sim)
     local count = math.min(nearest(due), left)
     owed = due - nearest(due)
-    local chosen = who(sim, count, dose.states, not options.again and not_dosed or nil)
-    local given = (sim.groups and give_to_groups or give_to_agents)(sim, chosen, count, dose)
+    local given = (sim.groups and give_to_groups or give_to_agents)(sim, who, count, dose)
     left, totals[measure] = left - given, totals[measure] + given
     sim:record(measure, totals[measure])
     if left == 0 then sim:cancel() end

@@ -89,8 +89,8 @@ check.test("what needs individuals is refused, with the alternative", function()
   local function run(policies, space)
     return epi.run { model = with_vaccine(check.still), space = space or ages(), policies = policies }
   end
-  check.fails("sim:transfer", run, campaign { who = epi.targets.by_degree(), at = 0, doses = 1 })
-  check.fails("groups hold only counts", run, epi.isolation.policy())
+  check.fails("epi.targets.groups", run, campaign { who = epi.targets.by_degree(), at = 0, doses = 1 })
+  check.fails("a state of its own", run, epi.isolation.policy())
   local oldest = campaign { who = epi.targets.groups { "olds" }, at = 0, doses = 1 }
   check.fails('did you mean "old"?', run, oldest)
   check.fails("epi.targets.by_score", run, oldest, epi.graph.complete { n = 5 })

@@ -74,7 +74,7 @@ func TestErrorsPointAtThePlace(t *testing.T) {
 		"a ** 2":                  "at character 3, write a power with ^",
 		"math.exp(t)":             "exp for math.exp",
 		"1e999":                   "too large",
-		"t < 30":                  `at character 3, "<" cannot follow`,
+		"t < 30":                  "at character 3, an expression has no conditions",
 		strings.Repeat("(", 1e5):  "terms",
 		strings.Repeat("a+", 1e5): "terms",
 	} {

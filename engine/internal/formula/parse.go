@@ -74,8 +74,11 @@ func (p *parser) fail(format string, args ...any) {
 	if p.token != "" {
 		where = fmt.Sprintf("at character %d", utf8.RuneCountInString(p.text[:p.start])+1)
 	}
-	if p.token == "**" {
+	switch p.token {
+	case "**":
 		format, args = "write a power with ^, not **", nil
+	case "<", ">", "=", "?", "if", "and":
+		format, args = "an expression has no conditions; for a value that changes at a time, use epi.curve", nil
 	}
 	p.token, p.err = "", fmt.Errorf("%s, %s", where, fmt.Sprintf(format, args...))
 }
@@ -146,7 +149,7 @@ func (p *parser) atom() *Formula {
 		p.fail("a name has no dot; write beta for p.beta, and exp for math.exp")
 	case p.token == "(" && op == nil:
 		*p = at
-		p.fail("%v", spell.Unknown("function", at.token, slices.Sorted(maps.Keys(functions))))
+		p.fail("%v (a curve's name takes no brackets)", spell.Unknown("function", at.token, slices.Sorted(maps.Keys(functions))))
 	case p.takes("("):
 		return p.call(at.token, op)
 	}

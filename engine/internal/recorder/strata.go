@@ -3,6 +3,7 @@ package recorder
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strconv"
 
@@ -194,14 +195,22 @@ func (s *strata) attrChanged(c attrs.Change) {
 	s.add(c.At, 1, false)
 }
 
+var digits = regexp.MustCompile(`\d+`)
+
+// padded sorts "5-9" before "10-14".
+func padded(text string) string {
+	return digits.ReplaceAllStringFunc(text, func(number string) string { return fmt.Sprintf("%020s", number) }) + "\x00" + text
+}
+
 // sorted returns the strata in the order of their values, and their names.
 func (s *strata) sorted() (order []int32, names []string) {
+	var texts []string
 	for stratum, value := range s.values {
-		order, names = append(order, int32(stratum)), append(names, nameOf(value))
+		order, names, texts = append(order, int32(stratum)), append(names, nameOf(value)), append(texts, padded(value.Text))
 	}
 	slices.SortFunc(order, func(i, j int32) int {
 		a, b := s.values[i], s.values[j]
-		return cmp.Or(cmp.Compare(a.Kind-1, b.Kind-1), cmp.Compare(a.Number, b.Number), cmp.Compare(a.Text, b.Text)) // the missing come last
+		return cmp.Or(cmp.Compare(a.Kind-1, b.Kind-1), cmp.Compare(a.Number, b.Number), cmp.Compare(texts[i], texts[j])) // the missing come last
 	})
 	return order, names
 }

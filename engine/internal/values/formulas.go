@@ -104,6 +104,9 @@ func (qs *Quantities) unknown(name string) error {
 	if qs.IsAttr(name) {
 		return fmt.Errorf("%q is an attribute, so it has a value only for an agent or a group", name)
 	}
+	if slices.Contains(qs.in.Model.States, name) {
+		return fmt.Errorf(`%q is a state, and an expression counts no agents; for infection write by = %[1]q with the rate alone, or give a function that reads a.total.%[1]s`, name)
+	}
 	return spell.Unknown("parameter or attribute", name, slices.Concat(qs.in.Model.ParamNames, qs.attrs(Attr).Names(), qs.attrs(PlaceAttr).Names()))
 }
 

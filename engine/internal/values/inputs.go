@@ -163,7 +163,7 @@ func (r *Reader) Attr(kind Kind, what, name string) model.Value {
 func (r *Reader) Param(name string) float64 {
 	x, err := r.from.params.Get(name)
 	if r.state == model.Gone && r.from.in.Agents.Counted() && r.from.IsAttr(name) {
-		err = fmt.Errorf("a birth's function reads parameter %[1]q, which the groups override; write the rate as an expression, or read a.attr.%[1]s", name)
+		err = fmt.Errorf("a birth's function reads parameter %q for everyone, but the groups override it; for a total in each group, make the birth's rate the name of an attribute", name)
 	}
 	if r.refuse(err); err != nil || !r.from.in.Model.Reads.Continuous {
 		return x

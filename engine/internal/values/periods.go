@@ -158,11 +158,11 @@ func (qs *Quantities) isPositiveInEveryGroup(q *model.Quantity) bool {
 	return qs.in.Agents.Counted()
 }
 
-// MayRise reports whether a formula that changes with time could be above 0 later.
+// MayRise reports whether a formula that changes with time could be other than 0 later, be that an error.
 func (qs *Quantities) MayRise(q *model.Quantity) bool {
 	if !qs.tables[q.ID].isFormula || !(q.Formula.Continuous || (q.Formula.Varies() && !math.IsInf(qs.period.nextPoint, 1))) {
 		return false
 	}
 	later := formula.Interval{Low: qs.in.Clock.Now(), High: endOfTime}
-	return qs.ReadsAgent(q) || !(q.Formula.Over(later, qs.params).High <= 0)
+	return qs.ReadsAgent(q) || q.Formula.Over(later, qs.params) != formula.Interval{}
 }

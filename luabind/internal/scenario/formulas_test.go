@@ -26,6 +26,7 @@ func TestBadFormulasPointAtThePlace(t *testing.T) {
 		`epi.curve { times = { 0, 5, 5 }, values = { 1, 2, 3 } }`:                         "the times must rise",
 		`epi.curve { times = { 0, 5 }, values = { 1 } }`:                                  "2 times and 1 values",
 		`epi.curve { times = { 0 }, values = { "a +" } }`:                                 `value 1: cannot read "a +"`,
+		`epi.curve { times = { 0, "2020-03-23" }, values = { 1, 2 } }`:                    "is a date",
 		`epi.curve { times = "day", values = "x" }`:                                       "there is no data",
 		`epi.curve { data = { { day = 0, x = 1 } }, times = "dya", values = "x" }`:        `did you mean "day"?`,
 		`epi.curve { data = { { t = 0, x = 1 }, { t = 1 } }, times = "t", values = "x" }`: "data[2].x is nil",

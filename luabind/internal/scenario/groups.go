@@ -26,6 +26,34 @@ var (
 	).Named("Move").Called(`a move, such as { t = 7, from = "a", to = "b", count = 30 }`)
 )
 
+var byNameType = &api.Type{Accepts: func(v lua.LValue) bool {
+	table, ok := v.(*lua.LTable)
+	if ok {
+		v, _ = table.Next(lua.LNil)
+	}
+	return ok && v.Type() == lua.LTString
+}}
+
+func tableByName(entry *api.Type) *api.Type {
+	t := api.MapOf(entry)
+	t.Accepts = byNameType.Accepts
+	return t
+}
+
+func eachGroup(value *api.Type) *api.Type { return api.Either(tableByName(value), api.ListOf(value)) }
+
+func namesProperty() api.Property {
+	return api.Property{
+		Of: spaceClass.Class, Name: "names", Type: "(integer|string)[]?", Help: "The names of its groups, in their order, if it has any.",
+		Get: func(c api.Call) (lua.LValue, error) {
+			if groups, ok := spaceClass.Self(c).plain.(engine.Groups); ok {
+				return api.NewList(c.L, groups.Names(), api.Name), nil
+			}
+			return lua.LNil, nil
+		},
+	}
+}
+
 func groupFunctions() []api.Function {
 	return []api.Function{{
 		Name: "epi.space.mixed", Returns: "Space",
@@ -39,14 +67,14 @@ func groupFunctions() []api.Function {
 	}, {
 		Name: "epi.space.groups", Returns: "Space",
 		Params: api.Options(
-			api.Field{Name: "names", Type: api.ListOf(api.NodeName), Help: "Without them, the labels of a matrix or the nodes of a graph, or else 1, 2 and so on."},
-			api.Field{Name: "sizes", Type: api.Either(api.ListOf(sizeType), sizeType), Required: true, Help: "The number of agents in each group, or one number for each."},
-			api.Field{Name: "contacts", Type: api.Either(matrixType, layersType).Called("a matrix, a graph, or a table of them by layer"),
+			api.Field{Name: "names", Type: api.ListOf(api.NodeName), Help: "Without them, the keys of sizes, the labels of a matrix or the nodes of a graph, or else 1, 2 and so on."},
+			api.Field{Name: "sizes", Type: api.Either(eachGroup(sizeType), sizeType), Required: true, Help: "The number of agents in each group: a list, a table by name, or one number for all."},
+			api.Field{Name: "contacts", Type: api.Either(matrixType, layersType).Called("a matrix, as from epi.matrix.load, a graph, or a table of them by layer"),
 				Help: "contacts[i][j] is the mean number of contacts that one agent in group i has with group j. It may be a graph, or a table of layers, " +
 					"in which a number gives contacts within each group alone. Without it, each group mixes only with itself, at 1."},
 			api.Field{Name: "reciprocal", Type: api.Boolean, Help: "Averages the two totals of the contacts between each pair of groups."},
-			api.Field{Name: "attrs", Type: api.MapOf(api.ListOf(api.Either(api.Number, api.String))),
-				Help: "For each attribute, a value for each group. They override parameters."},
+			api.Field{Name: "attrs", Type: api.MapOf(eachGroup(api.Either(api.Number, api.String))),
+				Help: "For each attribute, a value for each group, in a list or by name. They override parameters."},
 			api.Field{Name: "travel", Type: matrixType, Help: "travel[i][j] is each agent's rate of going from group i to group j. It may be a graph."},
 			api.Field{Name: "moves", Type: api.ListOf(moveType), Help: "Moves at fixed times. Those at one time all draw on the counts from before it."},
 		),
@@ -68,32 +96,17 @@ type groupsReader struct {
 
 func newGroups(c api.Call) (lua.LValue, error) {
 	g := &groupsReader{c, engine.GroupsSpec{Reciprocal: c.Option("reciprocal").Bool(), Attrs: map[string][]engine.Value{}}}
-	for _, read := range []func() error{g.readNames, g.readContacts, g.readTravel, g.readMoves} {
+	for _, read := range []func() error{g.readNames, g.readSizes, g.readAttrs, g.readContacts, g.readTravel, g.readMoves} {
 		if err := read(); err != nil {
 			return nil, err
 		}
-	}
-	for name, values := range c.Option("attrs").Entries() {
-		g.spec.Attrs[name] = api.Each(values, func(v api.Value) engine.Value {
-			value, _ := sims.ValueOf(v.Lua)
-			return value
-		})
 	}
 	groups, err := engine.NewGroups(g.spec)
 	if err != nil {
 		return nil, blame(c, err)
 	}
-	for _, doubt := range groups.Doubts() {
-		g.note(doubt)
-	}
+	noteOnce(c, groups.Doubts()...)
 	return spaceClass.New(&space{plain: groups}), nil
-}
-
-// note speaks once, since a sweep makes its space again and again.
-func (g *groupsReader) note(text string) {
-	if host := g.Host(); host.Count(text) == 0 {
-		host.Notef("%s: %s", g.Where(), text)
-	}
 }
 
 // at gives an error the line of a key.
@@ -117,29 +130,80 @@ func (g *groupsReader) matrices() (matrices []api.Value) {
 
 func (g *groupsReader) readNames() error {
 	sizes, names := g.Option("sizes"), api.Each(g.Option("names"), api.Value.Name)
-	g.spec.Sizes = api.Each(sizes, func(v api.Value) int64 { return int64(v.Number()) })
-	count := len(g.spec.Sizes)
+	if names == nil && sizes.Is(byNameType) {
+		for name := range sizes.Entries() {
+			names = append(names, name)
+		}
+	}
+	rows := 0
 	for _, matrix := range g.matrices() {
-		if names == nil {
-			names = labelsOf(matrix)
+		if labels := labelsOf(matrix); names == nil && labels != nil {
+			if names = labels; sizes.Is(api.Table) && !slices.Equal(labels, numbersUpTo(len(labels))) {
+				noteOnce(g.Call, fmt.Sprintf("sizes are taken in the order of the labels (%s); to be sure of that, give names, or sizes by name", showNames(labels)))
+			}
 		}
-		if matrix.Is(api.Table) && !sizes.Is(api.Table) {
-			count = matrix.Table().Len()
-		}
-	}
-	if names == nil {
-		if !sizes.Is(api.Table) && !slices.ContainsFunc(g.matrices(), func(v api.Value) bool { return v.Is(api.Table) }) {
-			return g.at("sizes", errors.New("it is one number, and nothing says how many groups there are; give a list, or names"))
-		}
-		for group := range count {
-			names = append(names, strconv.Itoa(group+1))
+		if matrix.Is(api.Table) {
+			rows = matrix.Table().Len()
 		}
 	}
-	if g.spec.Names = names; !sizes.Is(api.Table) {
-		g.spec.Sizes = slices.Repeat(g.spec.Sizes, len(names))
+	if names == nil && sizes.Is(api.Table) {
+		rows = sizes.Table().Len()
+	} else if names == nil && rows == 0 {
+		return g.at("sizes", errors.New("it is one number, and nothing says how many groups there are; give a list, or names"))
 	}
-	if len(g.spec.Sizes) != len(names) {
-		return g.at("sizes", fmt.Errorf("it has %d sizes, and there are %d groups (%s); give one for each", len(g.spec.Sizes), len(names), showNames(names)))
+	if g.spec.Names = names; names == nil {
+		g.spec.Names = numbersUpTo(rows)
+	}
+	return nil
+}
+
+func numbersUpTo(n int) (names []string) {
+	for i := range n {
+		names = append(names, strconv.Itoa(i+1))
+	}
+	return names
+}
+
+// forEachGroup reads a list in the groups' order, a table by name, or one value for all.
+func (g *groupsReader) forEachGroup(path string, v api.Value) ([]api.Value, error) {
+	names := g.spec.Names
+	switch {
+	case !v.Is(api.Table):
+		return slices.Repeat([]api.Value{v}, len(names)), nil
+	case !v.Is(byNameType) && v.Table().Len() == len(names):
+		return v.List(), nil
+	case !v.Is(byNameType):
+		return nil, g.at(path, fmt.Errorf("it has %d values, and there are %d groups (%s); give one for each", v.Table().Len(), len(names), showNames(names)))
+	}
+	var labels []string
+	var given []api.Value
+	for name, value := range v.Entries() {
+		labels, given = append(labels, name), append(given, value)
+	}
+	groups, err := g.match(labels, false)
+	values := make([]api.Value, len(names))
+	for i, group := range groups {
+		values[group] = given[i]
+	}
+	return values, g.at(path, err)
+}
+
+func (g *groupsReader) readSizes() error {
+	sizes, err := g.forEachGroup("sizes", g.Option("sizes"))
+	g.spec.Sizes = lists.Map(sizes, func(v api.Value) int64 { return int64(v.Number()) })
+	return err
+}
+
+func (g *groupsReader) readAttrs() error {
+	for name, given := range g.Option("attrs").Entries() {
+		values, err := g.forEachGroup("attrs."+name, given)
+		if err != nil {
+			return err
+		}
+		g.spec.Attrs[name] = lists.Map(values, func(v api.Value) engine.Value {
+			value, _ := sims.ValueOf(v.Lua)
+			return value
+		})
 	}
 	return nil
 }
@@ -162,7 +226,7 @@ func (g *groupsReader) readContacts() error {
 	}
 	if contacts.Is(matrixType) {
 		if contacts.Is(api.Graph.Type) {
-			g.note("a graph has no loops, so nobody meets their own group; if they should, write contacts = { within = 1, between = graph }")
+			noteOnce(g.Call, "a graph has no loops, so nobody meets their own group; if they should, write contacts = { within = 1, between = graph }")
 		}
 		return add("contacts", "", contacts)
 	}

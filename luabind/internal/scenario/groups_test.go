@@ -24,13 +24,15 @@ func TestBadGroupsPointAtThePlace(t *testing.T) {
 		"moves = {\n{ t = 1, to = 'child' } }":                                              "moves[1]: it needs exactly one of count and share",
 		"moves = {\n{ t = 1, to = 'child', share = 0.5 } }":                                 "no group to take that of",
 		"moves = {\n{ t = 1, count = 1 } }":                                                 "neither from nor to",
-		"\nattrs = { beta = { 1 } }":                                                        `attrs.beta has 1 values, and there are 2 groups`,
+		"\nattrs = { beta = { 1 } }":                                                        `attrs.beta: it has 1 values, and there are 2 groups`,
 	} {
 		failsAt(t, "epi.space.groups { "+twoAges+", "+keys+" }", 2, want)
 	}
-	failsAt(t, "epi.space.groups { names = { 'a' },\nsizes = { 1, 2 } }", 2, "it has 2 sizes, and there are 1 groups (a)")
+	failsAt(t, "epi.space.groups { names = { 'a' },\nsizes = { 1, 2 } }", 2, "sizes: it has 2 values, and there are 1 groups (a)")
 	failsAt(t, "epi.space.groups { names = { 'a', 'a' }, sizes = 5 }", 1, "a name of its own")
 	failsAt(t, "epi.space.groups { sizes = 5 }", 1, "nothing says how many groups")
+	failsAt(t, "epi.space.groups { names = { 'a', 'b' }, sizes = { a = 1 } }", 1, `lack group "b"`)
+	failsAt(t, "epi.run { model = epi.models.si { beta = 1 }, space = epi.space.groups { names = { 2, 1 }, sizes = 5 }, init = { I = { 1, 0 } } }", 1, `{ ["2"] = 10 }`)
 	failsAt(t, "epi.space.mixed { n = 2.5 }", 1, "a whole number")
 }
 
@@ -43,6 +45,9 @@ func TestScenariosThatGroupsRefuse(t *testing.T) {
 		`model = sir, init = { I = { "child" } }`:                                                 "as in { child = 10 }",
 		`model = sir, init = function() end`:                                                      "give counts",
 		`model = sir, record = { events = true }`:                                                 "incidence = true",
+		`model = sir, leap = 0.3, record = { every = 1, incidence = true }`:                       "a multiple of leap",
+		`model = sir, leap = 1e-9, tmax = 100`:                                                    "more than 1e9 leaps",
+		`model = sir:extend { rules = { { "S -> R", rate = "beta * I / N" } } }`:                  `by = "I"`,
 		`model = sir, record = { by = "age" }`:                                                    `unknown attribute "age"`,
 		`model = sir:extend { attrs = { age = 1 } }`:                                              "the space's attrs",
 		`model = sir:extend { rules = { { "S -> R", by = "I", after = 1 } } }`:                    "give a rate",
@@ -73,6 +78,32 @@ func TestATransposedMatrixGetsANote(t *testing.T) {
 	luatest.Notes(t, "epi.space.groups { sizes = 9, contacts = epi.graph.ring { n = 5 } }", "no loops")
 }
 
+func TestDoubtfulGroupsGetANote(t *testing.T) {
+	run := func(keys, more string) string {
+		return "epi.run { model = epi.models.sir { beta = 1, gamma = 0.5 }, space = epi.space.groups { " + keys + " }, " + more + " }"
+	}
+	luatest.Notes(t, run(twoAges+", attrs = { beta = { 1, 2 }, region = { 'n', 's' } }", "leap = 0.25"))
+	luatest.Notes(t, run(twoAges+", attrs = { bata = { 1, 2 } }", ""), `did you mean "beta"?`)
+	luatest.Notes(t, run(twoAges, "leap = 1"), `a leap of 1 is long beside the mean stay of 2 in state "I"`)
+	luatest.Notes(t, run("sizes = { 1, 2 }, travel = { { 0, 1 }, { 0, 0 }, names = { 'b', 'a' } }", ""), "in the order of the labels (b, a)")
+	luatest.Notes(t, run("names = { 2, 1 }, sizes = 5, travel = { { 0, 1 }, { 0, 0 } }", ""), "in the order of names (2, 1)")
+}
+
+func TestValuesByNameFindTheirGroups(t *testing.T) {
+	luatest.Prints(t, `
+		local space = epi.space.groups { sizes = { ["5-9"] = 7, ["0-4"] = 3 }, attrs = { gamma = { ["0-4"] = 1, ["5-9"] = 0 } },
+		  travel = { { 0, 0 }, { 0, 0 }, names = { "X0.4", "X5.9" } } }
+		local sim = epi.start { model = epi.models.sir { beta = 0, gamma = 5 }, space = space, init = { I = "100%" } }:advance()
+		print(space.names[1], sim:count("I", "5-9"), sim:count("R", "0-4"))`, "5-9\t7\t3")
+}
+
+func TestAReplicateMayBeginWithNoRateAfterOneThatWasCutOff(t *testing.T) {
+	luatest.Prints(t, `print(epi.run {
+		model = epi.models.sis { beta = 5, gamma = 0.1 }, tmax = 9, replicates = 8,
+		space = epi.space.groups { `+twoAges+`, moves = { { t = 5, to = "child", state = "I", count = 50 } } },
+	}.final.I.mean > 1000)`, "true")
+}
+
 // In each case a child has 6 contacts with adults, half of whom are sources.
 func TestEveryWayToGiveContacts(t *testing.T) {
 	for name, keys := range map[string]string{
@@ -96,12 +127,12 @@ func TestCountingAndTransferring(t *testing.T) {
 		local model = epi.models.sir { beta = 0, gamma = 0 }
 		local sim = epi.start { model = model, space = epi.space.groups { `+twoAges+` }, init = { I = { child = 10 } } }
 		print(sim:transfer { from = "S", to = "R", count = 7000, group = "adult" })
-		print(sim:transfer { from = { "S", "I" }, to = "R", count = "100%", group = { "child" }, prob = { S = 0 } })
+		print(sim:transfer { from = { "S", "I" }, to = "R", count = "100%", group = { "child" }, prob = { S = 0 }, mark = true })
 		print(sim:count("R", "child"), sim:count({ "S", "R" }, { "child", "adult" }), sim:count(nil, "child"), sim.groups[2], sim.graph)
 		sim = epi.start { model = model, space = epi.graph.ring { n = 20 }, init = { I = 5 } }
 		print(sim:transfer { from = "S", to = "R", count = "40%" }, sim:count("R"), sim.groups)
 		print(pcall(sim.count, sim, "S", "child"))`,
-		"6000\t6000\n10\t2000\n10\t8000\t2000\tadult\tnil\n6\t6\tnil\n"+
+		"6000\n10\t2000\n10\t8000\t2000\tadult\tnil\n6\t6\tnil\n"+
 			"false\ttest.lua:9: sim:count: only a space from epi.space.groups has groups; this scenario's space is another kind")
 }
 

@@ -59,6 +59,9 @@ func (s *spec) addInit(init engine.Init, amount api.Value) {
 // readInitByGroup takes a list with a count for every group to be in the groups' order.
 func (s *spec) readInitByGroup(state string, who api.Value, groups []string) error {
 	inOrder, i := !who.Is(byGroupType) && who.Table().Len() == len(groups), 0
+	if !who.Is(byGroupType) && areShuffledNumbers(groups) {
+		return fmt.Errorf(`%s is a list, whose places are not the groups' numbers (%s); name each group as text, as in { ["%s"] = 10 }`, state, showNames(groups), groups[0])
+	}
 	for group, value := range who.Entries() {
 		if i++; inOrder {
 			group = groups[i-1]

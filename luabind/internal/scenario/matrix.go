@@ -1,10 +1,15 @@
 package scenario
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -21,18 +26,8 @@ var (
 		table, ok := v.(*lua.LTable)
 		return ok && table.Len() > 0
 	}}
-	matrixType = api.Either(rowsType, api.Graph.Type).Called("a matrix, which is a list of rows, or a graph")
-	layersType = func() *api.Type {
-		t := api.MapOf(api.Either(matrixType, api.NotNegative))
-		t.Accepts = func(v lua.LValue) bool {
-			table, ok := v.(*lua.LTable)
-			if ok {
-				v, _ = table.Next(lua.LNil)
-			}
-			return ok && v != lua.LNil
-		}
-		return t
-	}()
+	matrixType = api.Either(rowsType, api.Graph.Type).Called("a matrix, which is a list of rows as from epi.matrix.load, or a graph")
+	layersType = tableByName(api.Either(matrixType, api.NotNegative))
 )
 
 // labelsOf returns the names of a graph's nodes or of a matrix's rows, or nil.
@@ -46,6 +41,8 @@ func labelsOf(v api.Value) (labels []string) {
 	}
 	return labels
 }
+
+func byNumber(a, b string) int { return cmp.Or(len(a)-len(b), strings.Compare(a, b)) }
 
 func showNames(names []string) string {
 	if len(names) > 6 {
@@ -72,6 +69,9 @@ func (g *groupsReader) readMatrix(path string, v api.Value) ([]engine.Layer, err
 		layers, err := layersOf(network, groups)
 		return layers, g.at(path, err)
 	}
+	if names := g.spec.Names; labelsOf(v) == nil && areShuffledNumbers(names) && !slices.IsSortedFunc(names, byNumber) {
+		noteOnce(g.Call, fmt.Sprintf("%s has no labels, or only a count, so its rows are taken in the order of names (%s)", path, showNames(names)))
+	}
 	entries, err := g.readRows(path, v.Table(), groups)
 	return []engine.Layer{{Entries: entries}}, err
 }
@@ -93,6 +93,12 @@ func (g *groupsReader) match(labels []string, numbered bool) ([]int, error) {
 	groups = groups[:0]
 	for _, label := range labels {
 		group, ok := byName[label]
+		if !ok {
+			group = slices.IndexFunc(names, func(name string) bool { return isName(name) && asRColumn(name) == label })
+			if ok = group >= 0; ok {
+				label = names[group]
+			}
+		}
 		switch {
 		case !ok && slices.Contains(names, label):
 			return nil, fmt.Errorf("it has the label %q twice; give each row its own", label)
@@ -103,9 +109,29 @@ func (g *groupsReader) match(labels []string, numbered bool) ([]int, error) {
 		delete(byName, label)
 	}
 	if i := slices.IndexFunc(names, isName); i >= 0 {
-		return nil, fmt.Errorf("its labels (%s) lack group %q; every group needs a row or a node", showNames(labels), names[i])
+		return nil, fmt.Errorf("its labels (%s) lack group %q; give every group one", showNames(labels), names[i])
 	}
 	return groups, nil
+}
+
+var notInRNames = regexp.MustCompile(`[^\pL\pN._]`)
+
+// asRColumn returns what R makes of a name in a header, such as X0.4 of 0-4.
+func asRColumn(name string) string {
+	if first, _ := utf8.DecodeRuneInString(name); !unicode.IsLetter(first) {
+		name = "X" + name
+	}
+	return notInRNames.ReplaceAllString(name, ".")
+}
+
+// areShuffledNumbers reports whether a place in a list could be taken for a name, and is not that group's.
+func areShuffledNumbers(names []string) bool {
+	for i, name := range names {
+		if number, err := strconv.Atoi(name); err == nil && number >= 1 && number <= len(names) && number != i+1 {
+			return true
+		}
+	}
+	return false
 }
 
 func layersOf(network *graph.Graph, groups []int) ([]engine.Layer, error) {

@@ -16,7 +16,7 @@ func Module() api.Module {
 	return api.Module{
 		Namespaces: []api.Namespace{{Name: "epi.space", Help: "Populations as counts, and spaces in which agents move. Any graph is a space too, with an agent on each node."}},
 		Functions:  slices.Concat(modelFunctions(), []api.Function{curveFunction()}, groupFunctions(), spaceFunctions(), []api.Function{startFunction()}),
-		Properties: modelProperties(),
+		Properties: append(modelProperties(), namesProperty()),
 	}
 }
 
@@ -45,8 +45,18 @@ func PlanCounting(c api.Call, table *lua.LTable, infections engine.Infections) (
 	runner, err := engine.NewRunner(&plan.Scenario)
 	if err == nil {
 		err = runner.Check()
+		noteOnce(c, runner.Doubts()...)
 	}
 	return plan, blame(c, err)
+}
+
+// noteOnce does not repeat itself, since a sweep makes its scenario again and again.
+func noteOnce(c api.Call, notes ...string) {
+	for _, text := range notes {
+		if c.Host().Count(text) == 0 {
+			c.Host().Notef("%s: %s", c.Where(), text)
+		}
+	}
 }
 
 // Local returns a scenario, with its seed, whose callbacks the caller may run

@@ -74,7 +74,7 @@ func transferMethod() api.Function {
 			optional("mark", api.Boolean, "On groups, which have no agents to remember: marks those who are picked, for good."),
 			optional("unmarked", api.Boolean, "On groups: passes over those who have been marked."),
 		),
-		Help:    "Changes the state of agents picked at random, in any space. It returns how many it changed, and then how many it picked.",
+		Help:    "Changes the state of agents picked at random, in any space. It returns how many it changed and, with mark, then how many it picked.",
 		Example: inGroups + `print(sim:transfer { from = "S", to = "V", count = 1000, group = "adult" })`,
 	}, transfer)
 }
@@ -105,7 +105,8 @@ func transfer(c api.Call, r *Replicate) (lua.LValue, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.L.Push(api.Int(changed))
-	c.L.Push(api.Int(picked))
+	if c.L.Push(api.Int(changed)); t.Mark {
+		c.L.Push(api.Int(picked))
+	}
 	return nil, nil
 }

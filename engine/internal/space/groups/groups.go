@@ -66,7 +66,7 @@ func (g *Groups) checkModel() error {
 	}
 	switch {
 	case len(m.Hooks) > 0:
-		return refuse(m.Hooks[0].Label, "it is given an agent", "count with record = { incidence = true }, act in a policy with when")
+		return refuse(m.Hooks[0].Label, "it is given an agent", "isolate by a rule to a state of its own, count with record = { incidence = true }, act in a policy with when")
 	case len(m.Attrs) > 0:
 		return refuse(fmt.Sprintf("attribute %q", m.Attrs[0].Name), "the model gives it to each agent", "give each group a value in the space's attrs")
 	}

@@ -106,6 +106,7 @@ func (e *Exact) Reset() error {
 		e.pools[i].reset(e.w.Agents.Groups())
 	}
 	e.state = state{}
+	clear(e.starts)
 	e.Reseed()
 	e.outdateAll()
 	return nil
