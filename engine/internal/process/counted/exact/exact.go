@@ -37,7 +37,11 @@ type Exact struct {
 	// contacts and functions hold the pools of rules with By, and with a function as the rate.
 	contacts, functions []*pool
 	state
-	lone    lone
+	lone     lone
+	upcoming struct {
+		pool *pool
+		at   float64
+	}
 	fetched uint64 // keeps the reads that only fill the cache
 }
 
@@ -165,6 +169,7 @@ func (e *Exact) addUp() {
 		e.starts[i+1] = sum
 	}
 	e.meanWait = 1 / sum
+	e.pickAhead()
 }
 
 func (e *Exact) Pending(effort process.Effort, limit float64) bool {

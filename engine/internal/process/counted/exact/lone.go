@@ -13,44 +13,70 @@ import (
 // (Gillespie, 1977), with no branch that depends on the rule, which is twice as fast as tickets.
 type lone struct {
 	terms []term // by pool
-	// counts is by state. That of model.Gone is always 1.
-	counts *[256]float64
+	// shifts holds, for a quick event of each pool in turn, what it adds to the counts of each term.
+	shifts []factors
 }
 
-// term is a pool's hazard: its rate times the counts of two states.
+// factors are the agents whom a rule may change, and the sources that each of them has, or else 1.
+type factors struct{ agents, sources float64 }
+
+// term is a pool's hazard: its rate times its factors.
 type term struct {
 	rate float64
-	own  float64 // 1 if an agent would count itself among its sources
+	factors
 	// below and above are the sums of the hazards before it and with it.
-	below, above     float64
-	sure             float64 // as in the pool, but 0 unless its events are quick
-	from, source, to uint8
+	below, above float64
+	sure         float64 // as in the pool, but 0 unless its events are quick
+	from, to     uint8
+}
+
+func (e *Exact) findShifts() {
+	for _, event := range e.pools {
+		shift := func(state uint8) (by float64) {
+			if state == event.to {
+				by++
+			}
+			if state == event.from {
+				by--
+			}
+			return by
+		}
+		for _, p := range e.pools {
+			f := factors{agents: shift(p.from)}
+			if p.kind == contact {
+				f.sources = shift(p.counted)
+			}
+			e.lone.shifts = append(e.lone.shifts, f)
+		}
+	}
 }
 
 func (e *Exact) findTerms() {
-	l := &e.lone
+	l, counts, total := &e.lone, e.table.Row(0), 0.0
 	if l.terms == nil {
-		l.terms, l.counts = make([]term, len(e.pools)), &[256]float64{model.Gone: 1}
-	}
-	for state, count := range e.table.Row(0) {
-		l.counts[state] = float64(count)
+		l.terms = make([]term, len(e.pools))
+		e.findShifts()
 	}
 	for i := range e.pools {
-		p := &e.pools[i]
-		t := &l.terms[i]
-		if t.rate, t.sure, t.from, t.source, t.to = e.rateOf(p, 0), 0, p.from, model.Gone, p.to; t.rate == unknown {
+		p, t := &e.pools[i], &l.terms[i]
+		if *t = (term{rate: e.rateOf(p, 0), factors: factors{1, 1}, from: p.from, to: p.to}); t.rate == unknown {
 			t.rate = 0
 		}
+		if p.kind != birth {
+			t.agents = float64(counts[p.from])
+		}
 		if p.kind == contact {
-			if t.rate, t.source = t.rate*p.contacts.ByTarget.At(0, 0)/float64(max(e.w.Agents.Sizes()[0], 1)), p.counted; p.from == p.counted {
-				t.own = 1
+			t.rate = t.rate * p.contacts.ByTarget.At(0, 0) / float64(max(e.w.Agents.Sizes()[0], 1))
+			if t.sources = float64(counts[p.counted]); p.from == p.counted { // nobody is their own contact
+				t.sources--
 			}
 		}
 		if p.quick && !e.counts.HasMarks(int(p.from)) && !e.awaitsRate(p.to) {
 			t.sure = p.sure
 		}
+		total = t.layAfter(total)
 	}
-	if e.starts[len(e.pools)] = sum(l.terms, l.counts); !(e.total() <= 1e300) {
+	if e.starts[len(e.pools)] = total; !(total <= 1e300) {
 		e.w.Clock.Fail("", errTooFast)
 	}
 }
@@ -69,14 +95,10 @@ func (e *Exact) awaitsRate(state uint8) bool {
 	return false
 }
 
-func sum(terms []term, counts *[256]float64) (total float64) {
-	for i := range terms {
-		t := &terms[i]
-		t.below = total
-		total += float64(t.rate * counts[t.from] * (counts[t.source] - t.own))
-		t.above = total
-	}
-	return total
+// layAfter puts a hazard after the sum of others, and returns the new sum.
+func (t *term) layAfter(sum float64) float64 {
+	t.below, t.above = sum, sum+float64(t.rate*t.agents*t.sources)
+	return t.above
 }
 
 func (e *Exact) fireAlone(horizon float64, allowed int64) process.Turn {
@@ -86,6 +108,7 @@ func (e *Exact) fireAlone(horizon float64, allowed int64) process.Turn {
 		before := e.w.Agents.Events()
 		i, height, at := e.runQuickly(next, min(horizon, math.Nextafter(e.w.Agents.QuietUntil(), math.Inf(1))), horizon, left-1)
 		if made := e.w.Agents.Events() - before; made > 0 {
+			e.w.Agents.UpdateLoneGroup()
 			left, draws, now = left-made, draws+int(made), e.w.Agents.LastChange()
 		}
 		if next = at; i < 0 {
@@ -105,7 +128,7 @@ func (e *Exact) fireAlone(horizon float64, allowed int64) process.Turn {
 // runQuickly makes up to so many quick changes before a quiet time is over. It returns the time of the next event and,
 // unless that is past the horizon, its pool and its height, from 0 to 1, under that one's hazard. It calls next to nothing.
 func (e *Exact) runQuickly(next, quiet, horizon float64, most int64) (pool int, height, at float64) {
-	agents, terms, counts, total := e.w.Agents, e.lone.terms, e.lone.counts, e.total()
+	agents, terms, total := e.w.Agents, e.lone.terms, e.total()
 	for ; next < horizon; most-- {
 		x := e.picks.Float64() * total
 		i, bits := 0, math.Float64bits(x)+1
@@ -117,12 +140,13 @@ func (e *Exact) runQuickly(next, quiet, horizon float64, most int64) (pool int, 
 			e.starts[len(terms)] = total
 			return i, (x - t.below) / (t.above - t.below), next
 		}
-		from, to := t.from, t.to
-		counts[from]--
-		counts[to]++
-		total = sum(terms, counts)
-		agents.CarryUnannounced(0, from, to)
-		agents.CountUnannounced(from, to, next)
+		total = 0
+		for j, shift := range e.lone.shifts[i*len(terms):][:len(terms)] {
+			t := &terms[j]
+			t.agents, t.sources = t.agents+shift.agents, t.sources+shift.sources
+			total = t.layAfter(total)
+		}
+		agents.CountInLoneGroup(t.from, t.to, next)
 		draw := e.random.Uint64()
 		wait, ok := rng.QuickExp(draw)
 		if !ok {

@@ -21,11 +21,13 @@ func (e *Exact) Fire(limits process.Limits) process.Turn {
 	}
 	left, draws, now, next := allowed, 0, e.next.Next, e.next.Next
 	counts, states, large := e.table.Counts, len(e.w.Model.States), len(e.table.Counts) > 4000
-	for ; next < limits.Horizon && left > 0 && draws < mostAtOnce; draws++ {
+	for e.pickAhead(); next < limits.Horizon && left > 0 && draws < mostAtOnce; draws++ {
 		if now = next; large && draws%ahead == ahead/4 {
 			e.fetchAhead()
 		}
-		p, x := e.pick(e.picks.Float64() * e.total())
+		p, x := e.upcoming.pool, e.upcoming.at
+		e.picks.Uint64()
+		e.pickAhead()
 		if ticket := int(x); ticket < len(p.tickets) {
 			holder := p.tickets[ticket]
 			h, hazard := &p.holdings[holder], 1.0
@@ -66,6 +68,12 @@ func (e *Exact) Fire(limits process.Limits) process.Turn {
 func (e *Exact) pick(x float64) (*pool, float64) {
 	i := passed(e.starts[1:len(e.pools)], x)
 	return &e.pools[i], (x - e.starts[i]) * e.pools[i].perWorth
+}
+
+// pickAhead finds the next pick without using it up, so that the branches that depend on it are settled early.
+func (e *Exact) pickAhead() {
+	picks := e.picks
+	e.upcoming.pool, e.upcoming.at = e.pick(picks.Float64() * e.total())
 }
 
 func (e *Exact) endTurn(now, next float64, draws int, changes int64) process.Turn {
