@@ -1,7 +1,8 @@
 package headcount
 
 import (
-	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
@@ -77,6 +78,11 @@ func (h *Headcount) Exposures(r *model.Rule, contacts *space.Mixture, buffer []f
 	for group, size := range sizes {
 		shares[group] = float64(sources(int32(group))) / float64(max(size, 1))
 	}
+	if n := len(sizes); len(m.Values) == n*n && !r.IsSource[r.From] {
+		full := blas64.General{Rows: n, Cols: n, Stride: n, Data: m.Values}
+		blas64.Gemv(blas.NoTrans, 1, full, blas64.Vector{N: n, Inc: 1, Data: shares}, 0, blas64.Vector{N: n, Inc: 1, Data: buffer})
+		return buffer
+	}
 	for group := range int32(len(sizes)) {
 		own := shares[group]
 		if r.IsSource[r.From] { // nobody is their own contact
@@ -89,9 +95,6 @@ func (h *Headcount) Exposures(r *model.Rule, contacts *space.Mixture, buffer []f
 }
 
 func dot(columns []int32, values, x []float64) (sum float64) {
-	if len(columns) == len(x) {
-		return floats.Dot(values, x)
-	}
 	for i, column := range columns {
 		sum += values[i] * x[column]
 	}

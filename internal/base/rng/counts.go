@@ -12,25 +12,44 @@ func (r *Source) Binomial(n int64, p float64) int64 {
 		return n
 	case p > 0.5:
 		return n - r.Binomial(n, 1-p)
-	case float64(n)*p < 10:
-		return r.binomialBySearch(float64(n), p)
+	case float64(n)*p < leastForRejection:
+		return r.binomialByGaps(float64(n), -math.Log1p(-p))
 	}
 	return r.binomialByRejection(float64(n), p)
 }
 
-func (r *Source) binomialBySearch(n, p float64) int64 {
-	u := r.Float64()
-	if u < 1-n*p { // which is at most the chance of none
-		return 0
+// leastForRejection is the mean from which that method is the faster.
+const leastForRejection = 20
+
+// Risk is the chance 1 - exp(-Hazard), which is worked out only if a draw needs it.
+type Risk struct {
+	Hazard float64
+	chance float64
+}
+
+// BinomialAt is Binomial with a risk as the chance.
+func (r *Source) BinomialAt(n int64, risk *Risk) int64 {
+	if float64(n)*risk.Hazard < leastForRejection {
+		return r.binomialByGaps(float64(n), risk.Hazard)
 	}
-	none, odds := math.Exp(n*math.Log1p(-p)), p/(1-p)
-	for ; ; u = r.Float64() { // again only if rounding has left some of u over
-		for k, mass := 0.0, none; mass > 0; k++ {
-			if u -= mass; u < 0 {
-				return int64(k)
-			}
-			mass *= odds * (n - k) / (k + 1)
+	if risk.chance == 0 {
+		risk.chance = -math.Expm1(-risk.Hazard)
+	}
+	return r.Binomial(n, risk.chance)
+}
+
+// binomialByGaps skips from each success to the next. A trial fails with the chance exp(-hazard).
+func (r *Source) binomialByGaps(n, hazard float64) (successes int64) {
+	for perHazard := 1 / hazard; ; successes++ {
+		bits := r.Uint64()
+		gap, ok := QuickExp(bits)
+		if !ok {
+			gap = r.FinishExp(bits)
 		}
+		if !(gap < n*hazard) {
+			return successes
+		}
+		n -= math.Floor(gap*perHazard) + 1
 	}
 }
 

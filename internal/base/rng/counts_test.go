@@ -40,11 +40,28 @@ func checkCounts(t *testing.T, mean, sd float64, chance func(k float64) float64,
 }
 
 func TestBinomialHasItsLaw(t *testing.T) {
-	for _, law := range []distuv.Binomial{{N: 1, P: 0.3}, {N: 12, P: 0.5}, {N: 20, P: 0.5}, {N: 45, P: 0.77}, {N: 1e9, P: 3e-9}, {N: 1e9, P: 1.1e-8}, {N: 400, P: 0.2}, {N: 1e7, P: 0.04}} {
+	for _, law := range []distuv.Binomial{
+		{N: 1, P: 0.3}, {N: 12, P: 0.5}, {N: 20, P: 0.5}, {N: 40, P: 0.5}, {N: 45, P: 0.77}, {N: 90, P: 0.77},
+		{N: 1e9, P: 3e-9}, {N: 1e9, P: 1.1e-8}, {N: 1e9, P: 2.1e-8}, {N: 400, P: 0.2}, {N: 1e7, P: 0.04},
+	} {
 		t.Run(fmt.Sprint(law.N, "/", law.P), func(t *testing.T) {
 			r := New(1)
 			checkCounts(t, law.Mean(), law.StdDev(), law.Prob, func() int64 { return r.Binomial(int64(law.N), law.P) })
+			risk := Risk{Hazard: -math.Log1p(-law.P)}
+			checkCounts(t, law.Mean(), law.StdDev(), law.Prob, func() int64 { return r.BinomialAt(int64(law.N), &risk) })
 		})
+	}
+}
+
+func TestBinomialAtExtremeHazards(t *testing.T) {
+	r := New(1)
+	for _, c := range []struct {
+		n, want int64
+		hazard  float64
+	}{{5, 0, 0}, {5, 0, 5e-324}, {0, 0, 1}, {0, 0, math.Inf(1)}, {5, 5, 1e300}, {5, 5, math.Inf(1)}} {
+		if got := r.BinomialAt(c.n, &Risk{Hazard: c.hazard}); got != c.want {
+			t.Errorf("%d of %d at a hazard of %g; want %d", got, c.n, c.hazard, c.want)
+		}
 	}
 }
 

@@ -2,7 +2,6 @@ package leaps
 
 import (
 	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -11,6 +10,7 @@ import (
 	"epish/engine/internal/model"
 	"epish/engine/internal/population"
 	"epish/engine/internal/storage/reuse"
+	"epish/internal/base/rng"
 )
 
 // exit is one outcome of a rule or, with no rule, travel. A rule's are listed together.
@@ -87,28 +87,38 @@ func (l *Leaps) sendExits(state uint8, length float64) {
 
 func (l *Leaps) drawCounts(state uint8, length float64) {
 	w, exits, random := l.w, l.exits[state], &l.w.Streams.Dynamics
-	l.weights = reuse.Zeros(l.weights, len(exits))
-	last, chance := 0.0, 0.0
-	for group := range w.Agents.Groups() {
-		total := 0.0
-		for i := range exits {
-			l.weights[i] = exits[i].hazards[group]
-			total += l.weights[i]
+	totals, counts, risk := exits[0].hazards, exits[0].counts, rng.Risk{}
+	if len(exits) > 1 {
+		l.totals = reuse.Slice(l.totals, totals)
+		for _, x := range exits[1:] {
+			floats.Add(l.totals, x.hazards)
 		}
+		totals = l.totals
+	}
+	for group, total := range totals {
 		if total == 0 {
 			continue
 		}
-		if total != last {
-			if last, chance = total, -math.Expm1(-total*length); total > 1e300 {
+		if total*length != risk.Hazard {
+			if risk = (rng.Risk{Hazard: total * length}); total > 1e300 {
 				w.Clock.Fail("", errors.New("an agent's rates add up to more than 1e300; make them smaller"))
 			}
 		}
-		if count := random.Binomial(w.Agents.CountIn(int32(group), model.Filter(state)), chance); len(exits) == 1 {
-			exits[0].counts[group] = count
-		} else {
-			random.Multinomial(count, l.weights, func(i int, count int64) { exits[i].counts[group] = count })
-		}
+		counts[group] = random.BinomialAt(w.Agents.ByGroup.Row(int32(group))[state], &risk)
 	}
+	for group := 0; group < len(counts) && len(exits) > 1; group++ {
+		l.shareAmong(exits, group)
+	}
+}
+
+// shareAmong deals the first exit's count in a group among them all.
+func (l *Leaps) shareAmong(exits []exit, group int) {
+	count := exits[0].counts[group]
+	l.weights, exits[0].counts[group] = l.weights[:0], 0
+	for i := range exits {
+		l.weights = append(l.weights, exits[i].hazards[group])
+	}
+	l.w.Streams.Dynamics.Multinomial(count, l.weights, func(i int, count int64) { exits[i].counts[group] = count })
 }
 
 func (l *Leaps) sendBirths(r *model.Rule, length float64) {

@@ -20,8 +20,8 @@ type Leaps struct {
 	births []*model.Rule
 	exits  [][]exit // by state
 
-	exposures, weights []float64 // buffers, as is this
-	ways               headcount.Ways
+	exposures, totals, weights []float64 // buffers, as is this
+	ways                       headcount.Ways
 }
 
 // New returns the process. Tmax is 0 for no limit.
