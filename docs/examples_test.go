@@ -76,7 +76,7 @@ func (r *reader) follow(ctx context.Context, t *testing.T, b block) {
 	case b.language == "python":
 		output, err = r.run(ctx, b.code, testenv.Python(t, "pandas"), "-")
 	case b.language == "r":
-		output, err = r.run(ctx, b.code, testenv.Program(t, "Rscript"), "-")
+		output, err = r.run(ctx, b.code, testenv.R(t, "RSQLite"), "-")
 	default:
 		return
 	}

@@ -37,13 +37,17 @@ func forkPlans(t *testing.T, test func(*testing.T, *plan)) {
 }
 
 // meddle changes all that it can. What a space refuses is left out.
-func meddle(sim *engine.Sim, r *rand.Rand) {
+func (p *plan) meddle(sim *engine.Sim, r *rand.Rand) {
 	sim.Reseed(r.Uint64())
 	succeed(sim.SetParam("b", 1+r.Float64()))
 	must(sim.Hold(engine.Hold{Scale: map[string]float64{"b": 0.5}}))
 	_ = sim.SetLayer("home", false)
 	_ = sim.SetOpen(0, false)
-	_ = sim.SetPlaceAttr(0, "c", numberValue(r.Float64()))
+	attr, most := "c", 1.0
+	if p.groups != nil && slices.ContainsFunc(p.rules, func(r planRule) bool { return r.From == "" }) {
+		attr, most = "frailty", 0.3 // groups refuse a new one that their shared births would read
+	}
+	_ = sim.SetPlaceAttr(0, attr, numberValue(most*r.Float64()))
 	succeed(sim.Record("meddling", 1))
 	succeed(sim.Schedule(engine.Policy{At: sim.Time() + 0.2, Action: func(*engine.Sim) error { return nil }}))
 	if _, counted := sim.Space().(engine.Groups); counted {
@@ -100,7 +104,7 @@ func TestAForkGoesOnAsItsParentWouldAndSharesNothing(t *testing.T) {
 			}
 			// This leaves used in some other shape for the next round.
 			parent.ForkInto(used)
-			meddle(used, r)
+			p.meddle(used, r)
 			succeed(used.Advance(t.Context(), 1))
 			if fingerprint(parent) != before {
 				t.Fatalf("at %g, running the forks changed their parent", parent.Time())
@@ -110,7 +114,7 @@ func TestAForkGoesOnAsItsParentWouldAndSharesNothing(t *testing.T) {
 		before := fingerprint(fork)
 		succeed(parent.Advance(t.Context(), p.tmax))
 		checkSameResult(t, "the parent", parent.Result(), want)
-		if meddle(parent, r); fingerprint(fork) != before {
+		if p.meddle(parent, r); fingerprint(fork) != before {
 			t.Fatal("running the parent changed its fork")
 		}
 	})
@@ -122,8 +126,8 @@ func TestAForkOfAChangedReplicateKeepsTheChanges(t *testing.T) {
 		used := parent.Fork()
 		for range 2 {
 			succeed(parent.Advance(t.Context(), r.Float64()))
-			meddle(parent, r)
-			meddle(used, r)
+			p.meddle(parent, r)
+			p.meddle(used, r)
 		}
 		// These changes wait, half dealt with, for the next event.
 		succeed(parent.Advance(t.Context(), 0))

@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"math"
 	"math/rand/v2"
 	"runtime"
 
@@ -177,6 +178,9 @@ func (p *plan) scenario(seed uint64) *engine.Scenario {
 	}
 	if p.groups != nil {
 		s.Record, s.Infections.States = engine.Record{Incidence: true, Every: censusEvery}, []string{"I"}
+	}
+	if p.leap > 0 {
+		s.Record.Every = p.leap * math.Ceil(censusEvery/p.leap)
 	}
 	if places, ok := p.space.(engine.Places); ok {
 		places.MoveRate = engineQuantity(places.MoveRate)

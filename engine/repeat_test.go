@@ -195,7 +195,7 @@ func TestLookingAtGroupsOrEndingThemEarlierLeavesTheirHistory(t *testing.T) {
 		}
 		for replicate := 1; replicate <= 3; replicate++ {
 			s := p.scenario(8)
-			s.Record.Every = 1.0 / 16
+			s.Record.Every, s.Record.Incidence = 1.0/16, p.leap == 0
 			whole := groupsOf(runFresh(t, s, replicate))
 			for name, change := range map[string]spoiler{
 				"a timed policy": looking(engine.Policy{At: 0.11, Every: 0.37}),

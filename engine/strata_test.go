@@ -204,7 +204,11 @@ func TestGroupsAddUpToTheWhole(t *testing.T) {
 	forGroupPlans(t, 0, samePlans, func(t *testing.T, p *plan) {
 		p.endEarly()
 		s := p.scenarioInStrata(2)
-		s.Record.Every = pickOne(seededBy(p), []float64{0, 0.1, 0.25})
+		intervals := []float64{0, 0.1, 0.25}
+		if p.leap > 0 {
+			intervals = []float64{0, p.leap, 3 * p.leap}
+		}
+		s.Record.Every = pickOne(seededBy(p), intervals)
 		runner := newRunner(t, s)
 		for replicate := 1; replicate <= 10; replicate++ {
 			checkStrataAddUp(t, runReplicate(t, runner, replicate))

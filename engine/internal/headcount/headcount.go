@@ -114,7 +114,7 @@ func (h *Headcount) SendByRule(r *model.Rule, group int32, to uint8, count int64
 // SendFromEach is SendByRule with a count for each group, which must stay as it is until Deliver.
 // Left may go on counting those whom nothing tells apart.
 func (h *Headcount) SendFromEach(r *model.Rule, to uint8, counts []int64, random *rng.Source) {
-	slow := to == model.Gone || h.delayed[r.From] || h.delayed[to] || h.w.Agents.MustAnnounce(r.From, to)
+	slow := to == model.Gone || h.delayed[r.From] || h.delayed[to]
 	for group := int32(0); int(group) < len(counts) && (slow || len(h.marked) > 0); group++ {
 		if counts[group] > 0 && (slow || h.HasMarks(h.table.Cell(group, r.From))) {
 			h.SendByRule(r, group, to, counts[group], random)

@@ -144,7 +144,7 @@ func (p *Population) Carry(f Flow) {
 	p.Flowed.Send(f)
 }
 
-// CarryInEach is Carry for a count in each group, of a change between living states that has no listener.
+// CarryInEach is Carry for a count in each group, of a change between living states.
 func (p *Population) CarryInEach(from, to uint8, counts []int64) {
 	now, table, total := p.clock.Now(), &p.ByGroup, int64(0)
 	p.ReadyToChange(now)
@@ -154,6 +154,11 @@ func (p *Population) CarryInEach(from, to uint8, counts []int64) {
 		total += count
 	}
 	p.count(from, to, total, now)
+	for group := 0; group < len(counts) && p.MustAnnounce(from, to); group++ {
+		if counts[group] > 0 {
+			p.Flowed.Send(Within(int32(group), from, to, counts[group]))
+		}
+	}
 }
 
 // CarryUnannounced is the fast Carry, for one agent that changes state alone in its instant, with

@@ -48,6 +48,16 @@ func Python(t testing.TB, modules ...string) string {
 	return ""
 }
 
+// R returns an Rscript that can load a package, or skips the test.
+func R(t testing.TB, name string) string {
+	t.Helper()
+	rscript := Program(t, "Rscript")
+	if exec.CommandContext(t.Context(), rscript, "-e", "library("+name+")").Run() != nil {
+		Missing(t, "R's "+name)
+	}
+	return rscript
+}
+
 // Root returns the top folder of the checkout.
 func Root() string {
 	_, file, _, _ := runtime.Caller(0)
