@@ -88,10 +88,10 @@ func (r *Recorder) split(table *population.Table) []Stratum {
 	s, states, cells := &r.series, len(r.w.Model.States), len(table.Counts)
 	var counts, entries [][]int64
 	if s.every > 0 {
-		counts = s.counts.whole(cells, s.samples)
+		counts = s.counts.whole(cells)
 	}
 	if s.every > 0 && r.options.Incidence {
-		entries = s.entries.whole(cells, s.samples)
+		entries = s.entries.whole(cells)
 	}
 	outcomes := make([]StratumOutcome, cells)
 	for cell, count := range table.Counts {

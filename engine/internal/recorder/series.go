@@ -105,12 +105,12 @@ func (r *Recorder) sample(end float64) error {
 }
 
 func (s *series) sampleStrata(table *population.Table, incidence bool) {
-	if s.counts.note(s.samples, table.Counts); incidence {
+	if s.counts.note(table.Counts); incidence {
 		s.buffer = s.buffer[:0]
 		for cell, record := range table.Records {
 			s.buffer = append(s.buffer, record.Entered-table.Initial[cell])
 		}
-		s.entries.note(s.samples, s.buffer)
+		s.entries.note(s.buffer)
 	}
 }
 

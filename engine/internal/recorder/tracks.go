@@ -7,67 +7,75 @@ import (
 	"epish/internal/base/memory"
 )
 
-// tracks is the samples of many counts, of which few change at a time. Each has a list that ends at its last change.
+// tracks is the samples of many counts, of which few may change at a time. Only the changes are kept.
 type tracks struct {
-	lists [][]int64
-	last  []int64 // of each list, or 0
+	last []int64 // each count at the last sample
+	// Each change has its count's cell and its rise. ends holds their number after each sample.
+	cells []int32
+	rises []int64
+	ends  []int
 }
 
-func (t *tracks) reset() { t.lists, t.last = t.lists[:0], t.last[:0] }
+func (t *tracks) reset() { *t = tracks{t.last[:0], t.cells[:0], t.rises[:0], t.ends[:0]} }
 
-// note must be given each count at each sample. One that is new has been 0.
-func (t *tracks) note(sample int, counts []int64) {
-	for len(t.lists) < len(counts) { // with the memory of an earlier replicate's list
-		t.lists = slices.Grow(t.lists, len(counts)-len(t.lists))[:len(t.lists)+1]
-		t.lists[len(t.last)], t.last = t.lists[len(t.last)][:0], append(t.last, 0)
+// note adds a sample. A count that is new has been 0.
+func (t *tracks) note(counts []int64) {
+	t.last = reuse.Extended(t.last, len(counts))
+	n, most := len(t.cells), len(t.cells)+len(counts)
+	if most > min(cap(t.cells), cap(t.rises)) {
+		t.cells, t.rises = append(memory.Make[int32](2 * most)[:0], t.cells...), append(memory.Make[int64](2 * most)[:0], t.rises...)
 	}
-	for i, last := range t.last[:len(counts)] {
-		if count := counts[i]; count != last {
-			list := t.lists[i]
-			if cap(list) <= sample {
-				list = slices.Grow(list, max(2*sample, 64)-len(list))
-			}
-			for len(list) < sample {
-				list = append(list, last)
-			}
-			t.lists[i], t.last[i] = append(list, count), count
-		}
+	cells, rises := t.cells[:most], t.rises[:most]
+	for cell, last := range t.last[:len(counts)] { // writing each, and advancing on a change, has no branch to mispredict
+		rise := counts[cell] - last
+		cells[n], rises[n] = int32(cell), rise
+		n += int(uint64(rise|-rise) >> 63)
 	}
+	copy(t.last, counts)
+	t.cells, t.rises, t.ends = cells[:n], rises[:n], append(t.ends, n)
 }
 
 // halve keeps every other sample.
 func (t *tracks) halve() {
-	for i, list := range t.lists {
-		if len(list) == 0 {
-			continue
+	kept, counts, change := tracks{}, make([]int64, len(t.last)), 0
+	for sample, end := range t.ends {
+		for ; change < end; change++ {
+			counts[t.cells[change]] += t.rises[change]
 		}
-		kept := len(list)/2 + 1
-		for sample := range kept {
-			list[sample] = list[min(2*sample, len(list)-1)]
+		if sample%2 == 0 {
+			kept.note(counts)
 		}
-		t.lists[i] = list[:kept]
 	}
+	t.copyFrom(&kept)
 }
 
 func (t *tracks) copyFrom(other *tracks) {
-	t.lists, t.last = reuse.Nested(t.lists, other.lists), reuse.Slice(t.last, other.last)
+	*t = tracks{reuse.Slice(t.last, other.last), reuse.Slice(t.cells, other.cells), reuse.Slice(t.rises, other.rises), reuse.Slice(t.ends, other.ends)}
 }
 
-// whole returns some of the lists with all their samples. Those that are all 0 share their memory.
-func (t *tracks) whole(count, samples int) [][]int64 {
-	changed := 0
-	for _, list := range t.lists {
-		changed += min(len(list), 1)
+// whole returns the samples of each of so many counts. Those that are all 0 share their memory.
+func (t *tracks) whole(count int) [][]int64 {
+	samples, starts := len(t.ends), make([]int, count)
+	for _, cell := range t.cells {
+		starts[cell] = samples
 	}
-	lists, all := make([][]int64, count), memory.Make[int64]((1+changed)*samples)
-	zeros := all[:samples:samples]
-	for i := range lists {
-		if lists[i] = zeros; i < len(t.lists) && len(t.lists[i]) > 0 {
-			all = all[samples:]
-			lists[i] = all[:samples:samples]
-			for sample := copy(lists[i], t.lists[i]); sample < samples && t.last[i] != 0; sample++ {
-				all[sample] = t.last[i]
-			}
+	size := samples
+	for cell, length := range starts {
+		if length > 0 {
+			starts[cell], size = size, size+length
+		}
+	}
+	lists, all, change := make([][]int64, count), memory.Make[int64](size), 0
+	for sample, end := range t.ends {
+		for ; change < end; change++ {
+			all[starts[t.cells[change]]+sample] = t.rises[change]
+		}
+	}
+	for cell, start := range starts {
+		lists[cell] = slices.Clip(all[start:][:samples])
+		for sample, sum := 0, int64(0); sample < samples && start > 0; sample++ {
+			sum += all[start+sample]
+			all[start+sample] = sum
 		}
 	}
 	return lists
