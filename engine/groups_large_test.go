@@ -215,15 +215,18 @@ func TestTheAuditOfGroupsWouldShowARateTenPercentOff(t *testing.T) {
 
 func TestOneGroupAgreesWithACompleteGraph(t *testing.T) {
 	const agents, replicates = 1000, 400
-	run := func(space engine.Space, perContact float64, step float64) (samples [12]stattest.Sample) {
+	run := func(space engine.Space, perContact, step float64, delayed bool) (samples [12]stattest.Sample) {
 		infection := atRate("S", "E", 2*perContact, "I")
 		if step > 0 {
 			infection = withChance("S", "E", engine.Number(-math.Expm1(-2*step*perContact)), "I")
 		}
+		// Rates alone take the group's fastest loop.
+		rules := []engine.Rule{infection, atRate("E", "I", 2), atRate("I", "R", perContact, "I"), atRate("I", "S", 0.2)}
+		if delayed {
+			rules[1], rules[2] = after("E", "I", 0.5), engine.Rule{From: "I", To: "R", After: must(engine.Gamma(3, 2))}
+		}
 		runner := newRunner(t, &engine.Scenario{
-			Model: engine.Model{States: []string{"S", "E", "I", "R"}, Step: step, Rules: []engine.Rule{
-				infection, after("E", "I", 0.5), {From: "I", To: "R", After: must(engine.Gamma(3, 2))}, atRate("I", "S", 0.2),
-			}},
+			Model: engine.Model{States: []string{"S", "E", "I", "R"}, Step: step, Rules: rules},
 			Space: space, Init: []engine.Init{{State: "I", Count: 20}}, TMax: 6, Record: engine.Record{NoSeries: true},
 			Policies: []engine.Policy{{At: 2, Every: 1, Action: func(sim *engine.Sim) error {
 				_, _, err := sim.Transfer(engine.Transfer{From: []string{"S", "E", "I"}, To: "R", Share: 0.1})
@@ -239,10 +242,13 @@ func TestOneGroupAgreesWithACompleteGraph(t *testing.T) {
 		}
 		return samples
 	}
-	for _, step := range []float64{0, 0.25} {
-		want := run(everyone(agents), 1.0/agents, step)
-		for i, got := range run(groupsOfSizes(agents), 1, step) {
-			stattest.Agree(t, fmt.Sprintf("with a step of %g, the %s of state %d", step, []string{"final count", "peak", "average"}[i%3], i/3), got, want[i])
+	for _, c := range []struct {
+		step    float64
+		delayed bool
+	}{{0, true}, {0.25, true}, {0, false}} {
+		want := run(everyone(agents), 1.0/agents, c.step, c.delayed)
+		for i, got := range run(groupsOfSizes(agents), 1, c.step, c.delayed) {
+			stattest.Agree(t, fmt.Sprintf("with %+v, the %s of state %d", c, []string{"final count", "peak", "average"}[i%3], i/3), got, want[i])
 		}
 	}
 }
