@@ -82,7 +82,7 @@ func TestStoredLogsKeepOpening(t *testing.T) {
 		}
 		f.wantNoSideFiles()
 		f.epish("run", "small.lua")
-		f.wantRows("epish.db", "pragma user_version", "2")
+		f.wantRows("epish.db", "pragma user_version", "3")
 		f.wantStoredTables("epish.db")
 	})
 }

@@ -11,10 +11,14 @@ import (
 // FirstDifference locates a result in which another run, which may be in another
 // log, differs from r. It returns "" if they are identical to the last bit.
 func (r *Run) FirstDifference(ctx context.Context, other *Run) (string, error) {
-	for _, table := range resultTables {
+	tables, each := resultTables, "replicate"
+	if r.Kind == Fit {
+		tables, each = chainTables, "chain"
+	}
+	for _, table := range tables {
 		var difference string
 		err := r.log.read(ctx, func() (err error) {
-			difference, err = r.differenceIn(ctx, other, table)
+			difference, err = r.differenceIn(ctx, other, table, each)
 			return err
 		})
 		if difference != "" || err != nil {
@@ -24,8 +28,12 @@ func (r *Run) FirstDifference(ctx context.Context, other *Run) (string, error) {
 	return "", nil
 }
 
-func (r *Run) differenceIn(ctx context.Context, other *Run, table resultTable) (string, error) {
-	query := "SELECT * FROM " + table.name + " WHERE run = ? ORDER BY " + table.order
+func (r *Run) differenceIn(ctx context.Context, other *Run, table resultTable, each string) (string, error) {
+	query := "SELECT * FROM " + table.name + " WHERE run = ?1"
+	if r.Kind == Fit {
+		query += " AND chain IN (SELECT chain FROM chain_records WHERE run = ?1 AND done)"
+	}
+	query += " ORDER BY " + table.order
 	ours, err := r.log.reader.QueryContext(ctx, query, r.Number)
 	if err != nil {
 		return "", err
@@ -52,7 +60,7 @@ func (r *Run) differenceIn(ctx context.Context, other *Run, table resultTable) (
 		for i := 1; i < len(columns); i++ {
 			// An earlier release may have left text in another encoding.
 			if !reflect.DeepEqual(r.log.originals.convertValue(a.values[i]), b.values[i]) {
-				return fmt.Sprintf("%s.%s of replicate %v: %.60v before, %.60v now", table.name, columns[i], a.values[1],
+				return fmt.Sprintf("%s.%s of %s %v: %.60v before, %.60v now", table.name, columns[i], each, a.values[1],
 					fmt.Sprint(a.values[i]), fmt.Sprint(b.values[i])), nil
 			}
 		}

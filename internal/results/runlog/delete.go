@@ -29,8 +29,8 @@ func (l *Log) Delete(ctx context.Context, spans ...Span) (deleted []int, err err
 				return fmt.Errorf("there is no run %s in %s, so nothing was deleted; `epish runs` lists them", span, l.name)
 			}
 		}
-		tables := []string{"run_records", "run_settings", "run_strata", "params"}
-		for _, table := range tx.tablesIn("main") {
+		tables := []string{"run_records", "run_settings", "run_strata", "params", "fit_records"}
+		for _, table := range slices.Concat(tx.tablesIn("main"), chainTables) {
 			tables = append(tables, table.name)
 		}
 		for _, span := range spans {

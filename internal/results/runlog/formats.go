@@ -15,10 +15,12 @@ var (
 	format1 string
 	//go:embed format2.sql
 	format2 string
+	//go:embed format3.sql
+	format3 string
 )
 
 // migrations[i] takes a log from format i to format i+1. Released entries never change.
-var migrations = []string{format1, format2}
+var migrations = []string{format1, format2, format3}
 
 func checkFormat(name string, format int) error {
 	if format > len(migrations) {

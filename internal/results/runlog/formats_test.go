@@ -35,7 +35,7 @@ func TestALogMigratesWithItsFirstWriteOrNotAtAll(t *testing.T) {
 	addRunOf(t, writer, Spec{Leap: 0.5}, strataOf(1, "a"))
 	for _, log := range []*Log{reader, writer} {
 		wantRows(t, log, added, "[[2 1]]")
-		wantRows(t, log, "pragma user_version", "[[2]]")
+		wantRows(t, log, "pragma user_version", "[[3]]")
 	}
 	const schema = "select sql from sqlite_schema where name != 'replicate_extras' order by name"
 	wantRows(t, writer, schema, fmt.Sprint(rowsOf(t, newLog(t), schema)))

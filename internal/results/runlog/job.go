@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"epish/internal/fitting/fit"
 	"epish/internal/formats/safetext"
 )
 
@@ -153,8 +154,8 @@ func (l *Log) writeFor(ctx context.Context, job *Job, change func(tx *tx, job in
 	return err
 }
 
-func toJSON[T Arguments | []string](value T) string {
-	text, _ := json.Marshal(value) // strings always can be
+func toJSON[T Arguments | []string | []fit.Prior | fit.Data | fit.Effort | []fit.Course](value T) string {
+	text, _ := json.Marshal(value) // these always can be
 	if string(text) == "null" {
 		return "{}"
 	}

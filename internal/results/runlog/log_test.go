@@ -16,7 +16,7 @@ import (
 func TestANewLogIsMarkedAndInWAL(t *testing.T) {
 	log := newLog(t)
 	wantRows(t, log, "pragma application_id", "[[1162889555]]")
-	wantRows(t, log, "pragma user_version", "[[2]]")
+	wantRows(t, log, "pragma user_version", "[[3]]")
 	wantRows(t, log, "pragma journal_mode", "[[wal]]")
 }
 

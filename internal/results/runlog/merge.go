@@ -255,13 +255,13 @@ func (t *tx) copyRun(ours int, theirs *Run, sources int) bool {
 	added := tally{sources: sources}
 	t.exec(createExtras)
 	for i, table := range t.tablesIn("part") {
-		var columns string
-		t.scan("SELECT group_concat(name, ', ' ORDER BY cid) FROM pragma_table_info(?, 'main') WHERE name != 'run'", []any{table.name}, &columns)
-		rows := t.exec(fmt.Sprintf("INSERT OR IGNORE INTO main.%s SELECT ?, %s FROM part.%[1]s WHERE run = ?", table.name, columns),
-			ours, theirs.Number)
-		if i == 0 {
-			added.completed = int(rows)
+		if rows := t.copyRows(table, ours, theirs, "true"); i == 0 {
+			added.completed = rows
 		}
+	}
+	news := added.completed > 0
+	if theirs.Kind == Fit {
+		added.completed, news = t.copyChains(ours, theirs)
 	}
 	if theirs.Stratified || theirs.Incidence {
 		t.exec("INSERT INTO main.run_strata SELECT ?, stratum, position FROM part.run_strata WHERE run = ?"+keepLeastPosition, ours, theirs.Number)
@@ -272,5 +272,13 @@ func (t *tx) copyRun(ours int, theirs *Run, sources int) bool {
 	t.scan("SELECT last_end, grid_step / grid_scale FROM part.run_records WHERE run = ?", []any{theirs.Number}, &added.lastEnd, &added.every)
 	t.exec("UPDATE main.run_records SET status = ?, started = min(started, ?) WHERE run = ?", Incomplete, theirs.Started, ours) // until addTally finds it done
 	t.addTally(ours, added)
-	return added.completed > 0
+	return news
+}
+
+// copyRows adds those of a shard's rows that meet a condition and are new, and counts them.
+func (t *tx) copyRows(table resultTable, ours int, theirs *Run, condition string) int {
+	var columns string
+	t.scan("SELECT group_concat(name, ', ' ORDER BY cid) FROM pragma_table_info(?, 'main') WHERE name != 'run'", []any{table.name}, &columns)
+	return int(t.exec(fmt.Sprintf("INSERT OR IGNORE INTO main.%s SELECT ?, %s FROM part.%[1]s WHERE run = ? AND %[3]s", table.name, columns, condition),
+		ours, theirs.Number))
 }

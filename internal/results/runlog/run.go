@@ -38,6 +38,8 @@ type Spec struct {
 	// Transitions then lists the changes that the rules can make.
 	Incidence   bool
 	Transitions []Transition
+	// Fit is nil unless the run is a fit, whose Replicates are chains, or a forecast.
+	Fit *FitSpec
 }
 
 // Transition is from one state to another. A birth is from "", and a death to it.
@@ -52,6 +54,7 @@ const (
 	Sweep   Kind = "sweep"
 	Compare Kind = "compare" // the first run of the batch is the baseline
 	Live    Kind = "live"
+	Fit     Kind = "fit"
 )
 
 // Param is a named value that a run depends on.
@@ -238,6 +241,9 @@ func (l *Log) runsWhere(ctx context.Context, condition string, args ...any) ([]*
 			}
 			return err
 		})
+	if err == nil {
+		err = l.readFits(ctx, byNumber, condition, args)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -283,10 +289,11 @@ func paramValue(stored any, valueType string) engine.Value {
 	return engine.Value{Kind: engine.NumberKind, Number: number}
 }
 
-// EachLogged calls visit with the number of each replicate that the log has of r.
+// EachLogged calls visit with the number of each replicate, or finished chain, that the log has of r.
 func (r *Run) EachLogged(ctx context.Context, visit func(replicate int)) error {
 	var replicate int
-	return r.log.eachRow(ctx, "SELECT replicate FROM replicates WHERE run = ?", []any{r.Number}, []any{&replicate},
+	return r.log.eachRow(ctx, "SELECT replicate FROM replicates WHERE run = ?1 UNION ALL SELECT chain FROM chain_records WHERE run = ?1 AND done",
+		[]any{r.Number}, []any{&replicate},
 		func() error {
 			visit(replicate)
 			return nil

@@ -67,6 +67,9 @@ func (t *tx) enter(job int64, batch *int, spec *Spec, started string) (run int, 
 		t.exec("INSERT INTO run_settings VALUES (?, ?, ?, ?, ?, ?)",
 			run, spec.Counted, orNull(spec.Leap), orNull(spec.By), spec.Incidence, "["+strings.Join(transitions, ",")+"]")
 	}
+	if spec.Fit != nil {
+		t.enterFit(run, spec.Fit)
+	}
 	for i, param := range spec.Params {
 		value, valueType := storedParam(param.Value)
 		t.exec("INSERT INTO params VALUES (?, ?, ?, ?, ?, ?)", run, param.Name, value, param.Origin, valueType, i+1)
