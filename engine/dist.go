@@ -71,6 +71,14 @@ func (d Dist) Draw(r *rand.Rand) float64 { return d.dist.Draw(r) }
 // Mean returns the expected value.
 func (d Dist) Mean() float64 { return d.dist.Mean }
 
+// Quantile returns the value below which a share, from 0 to 1, of the draws lie.
+func (d Dist) Quantile(share float64) float64 {
+	if d.dist.Law == nil {
+		return d.dist.Mean
+	}
+	return d.dist.Law.Quantile(share)
+}
+
 // String names the distribution and its parameters.
 func (d Dist) String() string { return d.dist.Text }
 
@@ -125,6 +133,20 @@ func LogNormal(mu, sigma float64) (Dist, error) {
 	draw := func(r *rand.Rand) float64 { return math.Exp(mu + sigma*r.NormFloat64()) }
 	return newDist(fmt.Sprintf("lognormal(mu %g, sigma %g)", mu, sigma), math.Exp(mu+sigma*sigma/2), 0, draw, distuv.LogNormal{Mu: mu, Sigma: sigma}),
 		errors.Join(check.Finite("mu", mu), check.Positive("sigma", sigma))
+}
+
+// Normal has a mean and a standard deviation.
+func Normal(mean, sd float64) (Dist, error) {
+	draw := func(r *rand.Rand) float64 { return mean + sd*r.NormFloat64() }
+	return newDist(fmt.Sprintf("normal(mean %g, sd %g)", mean, sd), mean, math.Inf(-1), draw, distuv.Normal{Mu: mean, Sigma: sd}),
+		errors.Join(check.Finite("mean", mean), check.Positive("sd", sd))
+}
+
+// Beta lies from 0 to 1, and has mean a/(a+b).
+func Beta(a, b float64) (Dist, error) {
+	law := distuv.Beta{Alpha: a, Beta: b}
+	draw := func(r *rand.Rand) float64 { return law.Quantile(r.Float64()) } // a ratio of gammas is 0/0 for small a and b
+	return newDist(fmt.Sprintf("beta(a %g, b %g)", a, b), a/(a+b), 0, draw, law), errors.Join(check.Positive("a", a), check.Positive("b", b))
 }
 
 // Uniform is flat from low to high.

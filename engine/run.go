@@ -23,7 +23,7 @@ func NewRunner(sc *Scenario) (_ *Runner, err error) {
 	defer memory.Catch(func(caught error) { err = caught })
 	s, err := newSim(sc, false)
 	if err == nil && s.space != nil {
-		err = s.prepare(1)
+		err = s.prepare(sc.Seed, 1, nil)
 	}
 	if err != nil {
 		return nil, err
@@ -50,7 +50,7 @@ func (r *Runner) Check() error {
 // Run runs a replicate, counted from 1, to its end.
 func (r *Runner) Run(ctx context.Context, replicate int) (_ *Result, err error) {
 	defer memory.Catch(func(caught error) { err = caught })
-	if err := r.sim.begin(replicate); err != nil {
+	if err := r.sim.begin(r.sim.scenario.Seed, replicate, nil); err != nil {
 		return nil, err
 	}
 	if err := r.Check(); err != nil {
@@ -69,10 +69,17 @@ func Start(sc *Scenario, replicate int) (_ *Sim, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.begin(replicate); err != nil {
+	if err := s.begin(sc.Seed, replicate, nil); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// Restart turns s into the one that Start would give if its scenario had another seed, and
+// other values for some parameters. It uses s's memory again, and must not be called from a callback.
+func (s *Sim) Restart(seed uint64, replicate int, params map[string]float64) (err error) {
+	defer memory.Catch(func(caught error) { err = caught })
+	return s.begin(seed, replicate, params)
 }
 
 // Run runs the replicates from 1 on and hands their results to each, in order.

@@ -34,8 +34,8 @@ func (s *Sim) enter(space Space, m *model.Model) error {
 }
 
 // enterFresh enters the space that a SpaceFunc makes for a replicate.
-func (s *Sim) enterFresh(makeSpace SpaceFunc, replicate int) error {
-	random := streams.Root(s.scenario.Seed, replicate).Split(streams.Space)
+func (s *Sim) enterFresh(makeSpace SpaceFunc, seed uint64, replicate int) error {
+	random := streams.Root(seed, replicate).Split(streams.Space)
 	space, err := makeSpace(rand.New(&random))
 	if err != nil {
 		return fmt.Errorf("the space of replicate %d: %w", replicate, err)
@@ -56,9 +56,9 @@ func (s *Sim) enterFresh(makeSpace SpaceFunc, replicate int) error {
 }
 
 // prepare resets the parts for a replicate, and calls no callback.
-func (s *Sim) prepare(replicate int) error {
+func (s *Sim) prepare(seed uint64, replicate int, params map[string]float64) error {
 	w := s.world
-	err := w.Reset(s.scenario.Seed, replicate)
+	err := w.Reset(seed, replicate, params)
 	s.names = names{w.Agents.Names(), w.Contacts.Layout.Places}
 	s.holds.Reset()
 	s.loop.Reset()
@@ -75,13 +75,13 @@ func (s *Sim) prepare(replicate int) error {
 }
 
 // begin readies a replicate, paused at time 0.
-func (s *Sim) begin(replicate int) error {
+func (s *Sim) begin(seed uint64, replicate int, params map[string]float64) error {
 	if makeSpace, ok := s.scenario.Space.(SpaceFunc); ok {
-		if err := s.enterFresh(makeSpace, replicate); err != nil {
+		if err := s.enterFresh(makeSpace, seed, replicate); err != nil {
 			return err
 		}
 	}
-	if err := s.prepare(replicate); err != nil {
+	if err := s.prepare(seed, replicate, params); err != nil {
 		return err
 	}
 	s.world.GiveFirstAttrs()

@@ -8,6 +8,7 @@ import (
 	"epish/luabind/internal/graphs"
 	"epish/luabind/internal/luaanalysis"
 	"epish/luabind/internal/luafigures"
+	"epish/luabind/internal/luafit"
 	"epish/luabind/internal/luatheory"
 	"epish/luabind/internal/runs"
 	"epish/luabind/internal/scenario"
@@ -22,6 +23,7 @@ func modules() []api.Module {
 		scenario.Module(),
 		runs.Module(),
 		luaanalysis.Module(),
+		luafit.Module(),
 		luatheory.Module(),
 		luafigures.Module(),
 		scenario.Dists(),

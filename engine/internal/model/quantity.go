@@ -129,7 +129,13 @@ func (m *Model) Param(name string) (int, error) {
 
 // CheckParam refuses a value that a quantity which names the parameter could not have.
 func (m *Model) CheckParam(param int, value float64, how string) error {
-	what := fmt.Sprintf("parameter %q%s", m.ParamNames[param], how)
+	if m.checkValue(param, value, "") == nil { // a fit sets millions, so the words wait for a fault
+		return nil
+	}
+	return m.checkValue(param, value, fmt.Sprintf("parameter %q%s", m.ParamNames[param], how))
+}
+
+func (m *Model) checkValue(param int, value float64, what string) error {
 	err := check.Finite(what, value)
 	for _, q := range m.Quantities {
 		if q.Param == param && err == nil {

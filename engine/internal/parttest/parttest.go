@@ -50,7 +50,7 @@ func OnGraph(spec model.Spec, g *graph.Graph) *world.World {
 
 // Begin begins a replicate whose first few agents are in I, and returns what runs it to a time.
 func Begin(w *world.World, replicate int, cases int32, processes ...process.Process) (runTo func(time float64) loop.Ending) {
-	Succeed(w.Reset(1, replicate))
+	Succeed(w.Reset(1, replicate, nil))
 	for _, p := range processes {
 		Succeed(p.Reset())
 	}

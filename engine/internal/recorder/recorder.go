@@ -16,6 +16,7 @@ import (
 	"epish/engine/internal/storage/reuse"
 	"epish/engine/internal/world"
 	"epish/internal/base/memory"
+	"epish/internal/base/spell"
 	"epish/internal/base/ticks"
 )
 
@@ -196,4 +197,29 @@ func (r *Recorder) TimeAverage(state uint8, end float64, absorbed bool) float64 
 		return math.NaN()
 	}
 	return float64(y.Count)
+}
+
+// Tally returns a state's count in a stratum or a group, and its entries there since the start.
+func (r *Recorder) Tally(state uint8, name string) (count, entries int64, err error) {
+	table, stratum, known := &r.w.Agents.ByGroup, int32(0), false
+	if r.strata != nil {
+		r.strata.countNewborns()
+		stratum, known = r.strata.byName[name]
+	}
+	switch {
+	case known:
+		table = &r.strata.table
+	case r.w.Contacts.Groups != nil:
+		stratum, err = r.w.Contacts.FindGroup(name)
+	case r.strata == nil:
+		err = fmt.Errorf(`the space has individuals, and so no group %q; name the attribute that has this value, as in record = { by = "age_band" }`, name)
+	default:
+		_, names := r.strata.sorted()
+		err = spell.Unknown("value of "+r.options.By, name, names)
+	}
+	if err != nil {
+		return 0, 0, err
+	}
+	cell := table.Cell(stratum, state)
+	return table.Counts[cell], table.Records[cell].Entered - table.Initial[cell], nil
 }

@@ -57,11 +57,22 @@ type factor struct {
 // NewParams returns parameters that await Reset or CopyFrom.
 func NewParams(in Setting) Params { return Params{in: in} }
 
-// Reset goes back to the model's values.
-func (p *Params) Reset() {
+// Reset goes back to the model's values, but for those that others replace.
+func (p *Params) Reset(others map[string]float64) error {
 	p.scaled, p.unscaled = append(p.scaled[:0], p.in.Model.Params...), append(p.unscaled[:0], p.in.Model.Params...)
 	p.factors, p.uses = p.factors[:0], append(p.uses[:0], make([]use, len(p.scaled))...)
 	p.replaced = append(p.replaced[:0], make([]bool, len(p.scaled))...)
+	for name, value := range others {
+		i, err := p.in.Model.Param(name)
+		if err == nil {
+			err = p.in.Model.CheckParam(i, value, "")
+		}
+		if err != nil {
+			return err
+		}
+		p.scaled[i], p.unscaled[i], p.replaced[i] = value, value, true
+	}
+	return nil
 }
 
 // CopyFrom gives p the values of other.

@@ -4,6 +4,7 @@
 package world
 
 import (
+	"cmp"
 	"math/rand/v2"
 
 	"epish/engine/internal/clock"
@@ -68,9 +69,9 @@ func New(sim model.Sim, m *model.Model, open func(space.Base) space.Space, optio
 	return w
 }
 
-// Reset begins a replicate with everyone in the first state. The processes are reset
-// next, and then the Space, so that they hear of what it does.
-func (w *World) Reset(seed uint64, replicate int) error {
+// Reset begins a replicate with everyone in the first state, and with other values than the model's
+// for any params. The processes are reset next, and then the Space, so that they hear of what it does.
+func (w *World) Reset(seed uint64, replicate int, params map[string]float64) error {
 	w.Clock.Reset(replicate)
 	w.Streams.Reset(streams.Root(seed, replicate), w.Model)
 	if layout := &w.Contacts.Layout; layout.Groups != nil {
@@ -79,9 +80,8 @@ func (w *World) Reset(seed uint64, replicate int) error {
 		w.Agents.Reset(layout.Agents, layout.Nodes)
 	}
 	w.Contacts.Reset()
-	w.Params.Reset()
 	w.batch.claims, w.progress = w.batch.claims[:0], progress{}
-	return w.Quantities.Reset()
+	return cmp.Or(w.Params.Reset(params), w.Quantities.Reset())
 }
 
 // Begin starts the history, once the agents have their first states and attributes.

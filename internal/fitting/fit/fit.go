@@ -77,3 +77,12 @@ type Course struct {
 	// Expected is the reporting times the truth. Simulated has the noise too, unless that is a user's function.
 	Expected, Simulated [][]Number
 }
+
+// NewCourse returns one of zeros.
+func NewCourse(columns, rows int) Course {
+	lists, all := make([][]Number, 2*columns), make([]Number, 2*columns*rows)
+	for i := range lists {
+		lists[i] = all[i*rows:][:rows:rows]
+	}
+	return Course{lists[:columns:columns], lists[columns:]}
+}

@@ -26,6 +26,9 @@ type Batch struct {
 // Run runs a batch and returns its runs, in order. Plans with no seed of their
 // own share one. If it is interrupted or fails, the finished replicates are kept.
 func (j *Job) Run(ctx context.Context, batch Batch) ([]*runlog.Run, error) {
+	if j.Busy() {
+		return nil, errors.New("a function of a fit cannot start a run; start it before or after the fit")
+	}
 	if err := j.checkArguments(); err != nil {
 		return nil, err
 	}
@@ -71,20 +74,19 @@ func (j *Job) tasks(batch Batch) []*task {
 		if plan.Seeded {
 			wanted = wish{plan.Scenario.Seed, true}
 		}
-		if batch.Kind == runlog.Live {
+		if isForecast := plan.Fit != nil && batch.Kind != runlog.Fit; batch.Kind == runlog.Live || (isForecast && !plan.Seeded) { // the seed has been dealt
 			seeds[wanted] = plan.Scenario.Seed
 		} else if _, ok := seeds[wanted]; !ok {
 			seeds[wanted] = j.RunSeed(wanted.seed, wanted.seeded)
 		}
 		j.runs++
-		ordinal := j.runs
-		tasks[i] = &task{
-			plan: plan,
-			spec: j.spec(batch, plan, seeds[wanted]),
-			wants: func(replicate int) bool {
-				return batch.Kind == runlog.Live || j.options.Shard.has(ordinal, replicate)
-			},
-		}
+		spec := j.spec(batch, plan, seeds[wanted])
+		tasks[i] = &task{plan: plan, spec: spec, wants: func(replicate int) bool {
+			if plan.Fit != nil {
+				return j.options.Shard.has(spec.Fit.Ordinal, plan.Fit.ChainOf(replicate))
+			}
+			return batch.Kind == runlog.Live || j.options.Shard.has(spec.Ordinal, replicate)
+		}}
 	}
 	return tasks
 }
@@ -111,6 +113,9 @@ func (j *Job) spec(batch Batch, plan *Plan, seed uint64) runlog.Spec {
 	_, spec.Counted = scenario.Space.(engine.Groups)
 	if spec.Incidence {
 		spec.Transitions = transitions(scenario.Model.Rules)
+	}
+	if plan.Fit != nil {
+		spec.Fit = &runlog.FitSpec{Spec: plan.Fit.Spec, Ordinal: cmp.Or(plan.Fit.Ordinal, spec.Ordinal)}
 	}
 	spec.Fingerprint = fingerprint(&spec, plan)
 	return spec
@@ -158,13 +163,18 @@ func (j *Job) perform(ctx context.Context, tasks []*task) ([]*runlog.Run, error)
 	if err != nil {
 		return nil, err
 	}
-	failure := j.simulate(ctx, tasks, func(progress []runlog.Progress) error {
-		record, err := j.provenance()
-		if err != nil {
-			return err
-		}
-		return log.Append(ctx, record, progress)
-	})
+	var failure error
+	if tasks[0].spec.Kind == runlog.Fit {
+		failure = j.runChains(ctx, tasks[0])
+	} else {
+		failure = j.simulate(ctx, tasks, func(progress []runlog.Progress) error {
+			record, err := j.provenance()
+			if err != nil {
+				return err
+			}
+			return log.Append(ctx, record, progress)
+		})
+	}
 	switch {
 	case ctx.Err() != nil:
 		failure = ctx.Err()
@@ -182,7 +192,7 @@ func (j *Job) perform(ctx context.Context, tasks []*task) ([]*runlog.Run, error)
 		err = fmt.Errorf("a run was deleted from %s while it was going", log.Name())
 	}
 	if err == nil && failure != nil {
-		j.noteInterruption(runs)
+		j.noteInterruption(context.WithoutCancel(ctx), runs)
 	}
 	return runs, errors.Join(failure, err)
 }
@@ -228,11 +238,15 @@ func loggedReplicates(ctx context.Context, run *runlog.Run) (func(int) bool, err
 	return func(replicate int) bool { return set.Bit(replicate) == 1 }, err
 }
 
-func (j *Job) noteInterruption(runs []*runlog.Run) {
-	kept, planned := runlog.CountReplicates(runs)
+func (j *Job) noteInterruption(ctx context.Context, runs []*runlog.Run) {
+	completed, planned := runlog.CountReplicates(runs)
+	kept := fmt.Sprintf("%d of %d replicates", completed, planned)
+	if runs[0].Kind == runlog.Fit {
+		kept = describeChains(ctx, runs[0])
+	}
 	advice := ""
 	if j.record.File != "" {
 		advice = "; add --resume to do the rest"
 	}
-	j.notef("kept %d of %d replicates in %s%s", kept, planned, runlog.NameRuns(runs), advice)
+	j.notef("kept %s in %s%s", kept, runlog.NameRuns(runs), advice)
 }

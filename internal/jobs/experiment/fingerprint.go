@@ -19,6 +19,9 @@ func fingerprint(spec *runlog.Spec, plan *Plan) string {
 	if scenario.Leap > 0 || record.By != "" || record.Incidence || record.NoStrata {
 		text += fmt.Sprintf(" %v %q %v %v", scenario.Leap, record.By, record.Incidence, record.NoStrata)
 	}
+	if plan.Fit != nil {
+		text += fmt.Sprintf(" %v %v %v %v %v", spec.Fit.Ordinal, spec.Fit.Method, spec.Fit.Draws, spec.Fit.DataHash(), plan.Fit.Settings)
+	}
 	return hashText(text)
 }
 

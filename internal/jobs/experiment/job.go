@@ -134,6 +134,9 @@ func (j *Job) Finish(ctx context.Context) error {
 // its share over the others' files, and a replay over the user's own.
 func (j *Job) SkipsFigures() bool { return j.options.Shard.Count > 1 || j.replay != nil }
 
+// Workers returns how many may run at once.
+func (j *Job) Workers() int { return j.options.Workers }
+
 // Busy reports whether replicates are being run or logged. Any goroutine may ask.
 func (j *Job) Busy() bool { return j.busy.Load() }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"epish/engine"
+	"epish/internal/fitting/fit"
 	"epish/internal/results/runlog"
 )
 
@@ -28,9 +29,25 @@ type Plan struct {
 	// NewWorker may be called from several goroutines at once. Its seed replaces
 	// Scenario.Seed.
 	NewWorker func(seed uint64) (Worker, error)
+	// Fit is nil unless it is a fit or a forecast.
+	Fit *FitPlan
 }
 
-// ModelParams returns the model's parameters by name, with expressions and curves as text.
+// FitPlan is what a fit or a forecast adds to a Plan.
+type FitPlan struct {
+	// Ordinal is filled in for a fit.
+	runlog.FitSpec
+	Chains int
+	// Settings words whatever else the results rest on.
+	Settings string
+	// RunChain takes the place of NewWorker in a fit, whose Replicates are its Chains.
+	RunChain func(context.Context, *fit.Task) error
+}
+
+// ChainOf returns the chain that a replicate of a forecast goes on from. The shard that has the one runs the other.
+func (f *FitPlan) ChainOf(replicate int) int { return (replicate-1)%f.Chains + 1 }
+
+// ModelParams returns the model's parameters by name, with expressions, curves and priors as text.
 func (p *Plan) ModelParams() map[string]runlog.Param {
 	params := map[string]runlog.Param{}
 	for name, x := range p.Scenario.Model.Params {
@@ -38,6 +55,11 @@ func (p *Plan) ModelParams() map[string]runlog.Param {
 	}
 	for name, formula := range p.Scenario.Model.Formulas {
 		params[name] = runlog.Param{Name: name, Value: engine.Value{Kind: engine.TextKind, Text: fmt.Sprint(formula)}, Origin: runlog.FromModel}
+	}
+	if p.Fit != nil {
+		for _, prior := range p.Fit.Priors {
+			params[prior.Name] = runlog.Param{Name: prior.Name, Value: engine.Value{Kind: engine.TextKind, Text: prior.Text}, Origin: runlog.FromModel}
+		}
 	}
 	return params
 }

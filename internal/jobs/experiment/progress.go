@@ -43,17 +43,15 @@ type progress struct {
 
 func (j *Job) newProgress(first runlog.Spec, replicates int) *progress {
 	p := &progress{job: j, name: safetext.Line(cmp.Or(first.Sweep, first.Name, "replicates")), started: time.Now(), tellAt: 5 * time.Second}
-	if j.options.ShowProgress {
-		p.bar = progressbar.NewOptions(replicates,
-			progressbar.OptionSetWriter(j.options.Notes),
-			progressbar.OptionSetDescription(p.name),
-			progressbar.OptionShowCount(),
-			progressbar.OptionSetWidth(24),
-			progressbar.OptionSetElapsedTime(true),
-			progressbar.OptionClearOnFinish(),
-		)
-	}
+	p.openBar(replicates, progressbar.OptionShowCount(), progressbar.OptionSetElapsedTime(true))
 	return p
+}
+
+func (p *progress) openBar(steps int, options ...progressbar.Option) {
+	if p.job.options.ShowProgress {
+		p.bar = progressbar.NewOptions(steps, append(options, progressbar.OptionSetWriter(p.job.options.Notes),
+			progressbar.OptionSetDescription(p.name), progressbar.OptionSetWidth(24), progressbar.OptionClearOnFinish())...)
+	}
 }
 
 // A terminal that cannot be drawn on is no reason to stop, so errors are dropped.
@@ -67,9 +65,14 @@ func (p *progress) show(done int, slowest lane) {
 		return
 	}
 	description := p.name
-	if p.shown = true; slowest.lasted >= time.Second {
+	if slowest.lasted >= time.Second {
 		description += fmt.Sprintf(" (at time %.4g)", slowest.worker.Time())
 	}
+	p.draw(description, done)
+}
+
+func (p *progress) draw(description string, done int) {
+	p.shown = true
 	p.bar.Describe(description)
 	_ = p.bar.Set(done)
 	if done == 0 {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -12,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"epish/engine"
+	"epish/internal/base/cores"
 	"epish/internal/results/runlog"
 )
 
@@ -84,7 +84,7 @@ func (j *Job) simulate(ctx context.Context, tasks []*task, write func([]runlog.P
 		busy.Add(1)
 		workers.Go(func() error {
 			defer busy.Done()
-			return s.work(ctx, &s.lanes[i])
+			return cores.Guarded(func() error { return s.work(ctx, &s.lanes[i]) })
 		})
 	}
 	idle := make(chan struct{})
@@ -131,15 +131,13 @@ func (s *schedule) attend(idle <-chan struct{}, bar *progress) error {
 	}
 }
 
-func (s *schedule) work(ctx context.Context, own *lane) (err error) {
+func (s *schedule) work(ctx context.Context, own *lane) error {
 	var (
 		worker  Worker
 		current *task
 	)
 	defer func() {
-		if fault := recover(); fault != nil {
-			err = fmt.Errorf("a fault in epish itself; please report it: %v\n%s", fault, debug.Stack())
-		} else if worker != nil {
+		if worker != nil {
 			worker.Close()
 		}
 	}()

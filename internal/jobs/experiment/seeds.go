@@ -82,6 +82,12 @@ func (j *Job) RunSeed(own uint64, seeded bool) uint64 {
 	return s.replaced[own]
 }
 
+// Aside does something, any number of times, without changing the seeds of the runs that follow.
+func (j *Job) Aside(do func()) {
+	defer func(dealt uint64) { j.seeds.dealt = dealt }(j.seeds.dealt)
+	do()
+}
+
 // freshSeed returns the script's seed and after that others that derive from it,
 // so that running a scenario twice gives independent replicates.
 func (j *Job) freshSeed() uint64 {

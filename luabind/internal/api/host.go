@@ -53,6 +53,12 @@ func (h *Host) On(state *lua51.State) *Host {
 	return fork
 }
 
+// MoveTo lets the goroutine of another host run h.
+func (h *Host) MoveTo(other *Host) {
+	h.State.MoveTo(other.State)
+	h.stdlibGlobals, h.stdlibImages = other.stdlibGlobals, other.stdlibImages
+}
+
 // HostOf returns the host of a thread that has called a Go function.
 func HostOf(L *lua.LState) *Host { return lua51.Of(L).Host.(*Host) }
 

@@ -12,29 +12,46 @@ import (
 // machine. It returns a Mirror into that, which goes on from where m is.
 func (m *Mirror) Fork(adopt func(lua.LValue) lua.LValue, values ...lua.LValue) (*Mirror, []lua.LValue, error) {
 	from := m.to
-	if from.cloner == nil {
-		from.cloner = &cloner{
-			L: from.L, tables: map[*lua.LTable]*lua.LTable{}, functions: map[*lua.LFunction]*lua.LFunction{}, cells: map[*lua.Upvalue]*lua.Upvalue{},
-		}
-	}
-	c := from.cloner
-	c.adopt = adopt
+	c := from.newCloner(adopt)
 	defer c.forget()
 	m.sharesOriginals = true
-	fork := &Mirror{objects: lists.Map(m.objects, c.value), cells: c.upvalues(m.cells), originals: m.originals, sharesOriginals: true}
-	fork.to = &State{Options: from.Options, machine: from.machine, census: currentCensus.Load()}
-	fork.to.library = library{globals: c.table(from.Globals()), packages: c.table(from.library.packages), stringMeta: standardStrings()}
-	if from.library.stringMeta != standardStrings() {
-		fork.to.library.stringMeta = c.table(from.library.stringMeta)
-	}
-	copies := lists.Map(values, c.value)
-	c.finish()
+	fork := &Mirror{to: from.Sibling(), objects: lists.Map(m.objects, c.value), cells: c.upvalues(m.cells), originals: m.originals, sharesOriginals: true}
+	copies := c.copyState(from, fork.to, values)
 	if c.metCoroutine { // which matters only if code can get at it
 		if err := from.reach(slices.Concat(values, m.objects)).copyable(); err != nil {
 			return nil, nil, err
 		}
 	}
 	return fork, copies, nil
+}
+
+// CopyFrom gives s copies of another State's globals and of some of its values. It only reads the
+// other, which may be on any machine, and whose code must be able to reach no coroutine.
+func (s *State) CopyFrom(from *State, adopt func(lua.LValue) lua.LValue, values ...lua.LValue) []lua.LValue {
+	c := s.newCloner(adopt)
+	defer c.forget()
+	return c.copyState(from, s, values)
+}
+
+func (s *State) newCloner(adopt func(lua.LValue) lua.LValue) *cloner {
+	if s.cloner == nil {
+		s.cloner = &cloner{
+			L: s.L, tables: map[*lua.LTable]*lua.LTable{}, functions: map[*lua.LFunction]*lua.LFunction{}, cells: map[*lua.Upvalue]*lua.Upvalue{},
+		}
+	}
+	s.cloner.adopt = adopt
+	return s.cloner
+}
+
+func (c *cloner) copyState(from, to *State, values []lua.LValue) []lua.LValue {
+	stringMeta := from.library.stringMeta
+	if stringMeta != standardStrings() {
+		stringMeta = c.table(stringMeta)
+	}
+	to.install(c.table(from.Globals()), stringMeta, c.table(from.library.packages))
+	copies := lists.Map(values, c.value)
+	c.finish()
+	return copies
 }
 
 // State returns the State that holds the copies.

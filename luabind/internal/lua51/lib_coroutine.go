@@ -55,6 +55,7 @@ type coroutines struct {
 	live      map[*coroutine]bool
 	current   *coroutine
 	nextSweep int
+	made      bool // since EndCoroutines
 }
 
 // errAbandoned unwinds the goroutine of a coroutine that nobody can resume.
@@ -99,6 +100,7 @@ func (cs *coroutines) bury(c *coroutine) {
 }
 
 func newHandle(L *lua.LState) *lua.LState {
+	Of(L).coroutines.made = true
 	body, ok := L.Get(1).(*lua.LFunction)
 	if !ok {
 		failArgument(L, 1, "Lua function expected")

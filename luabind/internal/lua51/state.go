@@ -102,6 +102,27 @@ func New(options Options) *State {
 	return s
 }
 
+// Sibling returns a State on the same machine, which awaits Restore or CopyFrom.
+func (s *State) Sibling() *State {
+	return &State{Options: s.Options, machine: s.machine, census: currentCensus.Load(), library: library{globals: s.Globals(), stringMeta: standardStrings()}}
+}
+
+// MoveTo puts a State that is not running on another's machine, so that the other's goroutine may run it.
+func (s *State) MoveTo(other *State) {
+	s.machine = other.machine
+	s.occupy()
+}
+
+// EndCoroutines readies s to be moved or copied. It fails if some values reach one.
+func (s *State) EndCoroutines(values ...lua.LValue) error {
+	if !s.coroutines.made {
+		return nil
+	}
+	s.coroutines.made = false
+	defer s.coroutines.stopAll()
+	return s.reach(values).copyable()
+}
+
 // occupy makes s the State that its machine runs.
 func (s *State) occupy() {
 	s.signal.state, s.signal.seen = s, never // it may owe the census an answer

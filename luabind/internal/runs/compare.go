@@ -27,16 +27,12 @@ var Comparison = api.NewClass("Comparison", "a comparison",
 func compareFunction() api.Function {
 	return api.Function{
 		Name: "epi.compare",
-		Params: api.Options(append([]api.Field{
+		Params: api.Options(slices.Concat([]api.Field{
 			{Name: "name", Type: api.String, Default: lua.LString("comparison"), Help: "Logged as runs.sweep."},
 			{Name: "scenario", Type: api.Table, Help: "What the variants have in common."},
 			{Name: "variants", Type: api.MapOf(api.Table), Required: true,
 				Help: "For each variant's name, the keys of the scenario that it adds or replaces. Its params are merged by name."},
-			{Name: "baseline", Type: api.String, Help: "The variant that the others are measured against. Without it, the first."},
-			{Name: "infection", Type: api.Either(api.String, api.ListOf(api.String)),
-				Help: "The state whose entries count as infections, or a list of states whose entries from outside it do. " +
-					"Without it, those that contact with a case leads to, or else I."},
-		}, commonFields()...)...),
+		}, BaselineFields(), commonFields())...),
 		Returns: "Comparison",
 		Help: "Runs variants of a scenario on the same graphs, first cases and random streams, " +
 			"and estimates their differences replicate by replicate.",
@@ -50,8 +46,44 @@ print(comparison.averted.lockdown.mean, comparison.differences.lockdown.peak.I)`
 	}
 }
 
+// BaselineFields are the options that go with variants.
+func BaselineFields() []api.Field {
+	return []api.Field{
+		{Name: "baseline", Type: api.String, Help: "The variant that the others are measured against. Without it, the first."},
+		{Name: "infection", Type: api.Either(api.String, api.ListOf(api.String)),
+			Help: "The state whose entries count as infections, or a list of states whose entries from outside it do. " +
+				"Without it, those that contact with a case leads to, or else I."},
+	}
+}
+
+// Variants says what to make of the option of that name.
+type Variants struct {
+	// Common has the keys that a variant adds to or replaces.
+	Common *lua.LTable
+	// Model and Plan are given the two together.
+	Model func(*lua.LTable) (engine.Model, error)
+	Plan  func(*lua.LTable, engine.Infections) (*experiment.Plan, error)
+}
+
 func compare(c api.Call) (lua.LValue, error) {
-	plans, infection, err := planVariants(c)
+	return Compare(c, Variants{
+		Common: c.Option("scenario").Table(),
+		Model: func(table *lua.LTable) (engine.Model, error) {
+			checked, err := api.Check(scenario.Type, table, "")
+			if err != nil {
+				return engine.Model{}, err
+			}
+			return scenario.Model.Read(checked.Get("model")).Describe(), nil
+		},
+		Plan: func(table *lua.LTable, infections engine.Infections) (*experiment.Plan, error) {
+			return planMember(c, infections, table)
+		},
+	})
+}
+
+// Compare runs the call's variants, and returns the comparison.
+func Compare(c api.Call, variants Variants) (lua.LValue, error) {
+	plans, infection, err := planVariants(c, variants)
 	if err != nil {
 		return nil, err
 	}
@@ -69,19 +101,19 @@ func newComparison(c api.Call, results []*Logged) (lua.LValue, error) {
 
 // planVariants returns the baseline's plan and then the others, in the order written,
 // and what they count as an infection.
-func planVariants(c api.Call) ([]*experiment.Plan, string, error) {
+func planVariants(c api.Call, variants Variants) ([]*experiment.Plan, string, error) {
 	var (
 		names  []string
 		tables []*lua.LTable
 		models []engine.Model
 	)
 	for name, variant := range c.Option("variants").Entries() {
-		table := overlay(c, variantLayers(c, name, variant.Table())...)
-		checked, err := api.Check(scenario.Type, table, "")
+		table := overlay(c, variantLayers(c, name, variants.Common, variant.Table())...)
+		model, err := variants.Model(table)
 		if err != nil {
 			return nil, "", &experiment.RunError{Label: "variant " + name, Err: err}
 		}
-		names, tables, models = append(names, name), append(tables, table), append(models, scenario.Model.Read(checked.Get("model")).Describe())
+		names, tables, models = append(names, name), append(tables, table), append(models, model)
 	}
 	if len(names) < 2 {
 		return nil, "", errors.New("there is nothing to compare; give at least two variants, as in { none = {}, early = { policies = ... } }")
@@ -92,9 +124,9 @@ func planVariants(c api.Call) ([]*experiment.Plan, string, error) {
 	}
 	var plans []*experiment.Plan
 	for i, name := range names {
-		plan, err := planMember(c, "variant "+name, counts[i], tables[i])
+		plan, err := variants.Plan(tables[i], counts[i])
 		if err != nil {
-			return nil, "", err
+			return nil, "", &experiment.RunError{Label: "variant " + name, Err: err}
 		}
 		plan.Name, plan.Point = name, []runlog.Param{{Name: "variant", Value: text(name), Origin: runlog.FromPoint}}
 		plans = append(plans, plan)
@@ -123,8 +155,7 @@ func pair(c api.Call, plans []*experiment.Plan, names []string) ([]*experiment.P
 }
 
 // variantLayers returns the tables that make up a variant's scenario.
-func variantLayers(c api.Call, name string, variant *lua.LTable) []*lua.LTable {
-	common := c.Option("scenario").Table()
+func variantLayers(c api.Call, name string, common, variant *lua.LTable) []*lua.LTable {
 	layers := []*lua.LTable{common, variant}
 	inBoth := func(key string) (shared, own *lua.LTable, ok bool) {
 		shared, _ = overlay(c, common).RawGetString(key).(*lua.LTable)

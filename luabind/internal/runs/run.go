@@ -63,17 +63,13 @@ func commonFields() []api.Field {
 	}
 }
 
-// planMember makes the plan of one run of a sweep or a comparison from layers of a scenario.
-func planMember(c api.Call, label string, infections engine.Infections, layers ...*lua.LTable) (*experiment.Plan, error) {
-	table := overlay(c, layers...)
+// planMember makes the plan of one run of a sweep or a comparison.
+func planMember(c api.Call, infections engine.Infections, given *lua.LTable) (*experiment.Plan, error) {
+	table := overlay(c, given)
 	for _, field := range commonFields() {
 		if value := c.Option(field.Name); value.Given() {
 			table.RawSetString(field.Name, value.Lua)
 		}
 	}
-	plan, err := scenario.PlanCounting(c, table, infections)
-	if err != nil {
-		return nil, &experiment.RunError{Label: label, Err: err}
-	}
-	return plan, nil
+	return scenario.PlanCounting(c, table, infections)
 }

@@ -108,11 +108,12 @@ func planPoint(c api.Call, p point, uniform bool) (*experiment.Plan, error) {
 		return nil, fmt.Errorf("scenario returned %s for %s; it must return a scenario's table, without running it",
 			api.Describe(returned), label)
 	}
-	plan, err := planMember(c, label, engine.Infections{}, table)
-	if err == nil {
-		plan.Point = p.params()
+	plan, err := planMember(c, engine.Infections{}, table)
+	if err != nil {
+		return nil, &experiment.RunError{Label: label, Err: err}
 	}
-	return plan, err
+	plan.Point = p.params()
+	return plan, nil
 }
 
 // ignoredParams lists the model's parameters that stay the same while the point's

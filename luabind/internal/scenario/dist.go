@@ -53,7 +53,7 @@ var momentKeys = []api.Field{
 // Dists declares epi.dist.
 func Dists() api.Module {
 	return api.Module{
-		Namespaces: []api.Namespace{{Name: "epi.dist", Help: "Probability distributions, for delays, attributes and degrees. In a model, their arguments may be names, expressions or curves."}},
+		Namespaces: []api.Namespace{{Name: "epi.dist", Help: "Probability distributions, for delays, attributes, degrees and priors. In a model, their arguments may be names, expressions or curves."}},
 		Functions: []api.Function{
 			fixedDist(),
 			family("exponential", "A wait without memory.", "rate = 2",
@@ -73,6 +73,11 @@ func Dists() api.Module {
 			family("uniform", "A flat distribution over real numbers.", "min = 2, max = 5",
 				[]api.Field{{Name: "min", Type: orFormula(api.Number), Help: "The lower end."}, {Name: "max", Type: orFormula(api.Number), Help: "The upper end."}},
 				twoKeys("min", "max", engine.Uniform)),
+			family("normal", "The normal distribution, for priors and attributes.", "mean = 3, sd = 0.5",
+				append([]api.Field{{Name: "mean", Type: orFormula(api.Number), Help: "The mean."}}, momentKeys[1:]...), moments(engine.Normal)...),
+			family("beta", "A distribution from 0 to 1, for a chance or a share.", "a = 2, b = 6",
+				[]api.Field{positiveKey("a", "Like a count of successes: the mean is a / (a + b)."), positiveKey("b", "Like a count of failures.")},
+				twoKeys("a", "b", engine.Beta)),
 			empiricalDist(),
 			{
 				Of: api.Dist.Class, Name: "draw", Returns: "number",

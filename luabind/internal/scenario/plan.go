@@ -38,16 +38,27 @@ func Plan(c api.Call, table *lua.LTable) (*experiment.Plan, error) {
 
 // PlanCounting is Plan for replicates that count their infections.
 func PlanCounting(c api.Call, table *lua.LTable, infections engine.Infections) (*experiment.Plan, error) {
-	plan, _, err := freeze(c, table, infections)
+	plan, _, err := freeze(c, table, func(s *spec) error {
+		s.plain.Infections = infections
+		return nil
+	})
 	if err != nil {
 		return nil, err
 	}
+	runner, err := Inspect(c, plan)
+	if err != nil {
+		return nil, err
+	}
+	return plan, blame(c, runner.Check())
+}
+
+// Inspect checks a plan as far as it can without running it, and tells of whatever suggests a mistake.
+func Inspect(c api.Call, plan *experiment.Plan) (*engine.Runner, error) {
 	runner, err := engine.NewRunner(&plan.Scenario)
 	if err == nil {
-		err = runner.Check()
 		noteOnce(c, runner.Doubts()...)
 	}
-	return plan, blame(c, err)
+	return runner, blame(c, err)
 }
 
 // noteOnce does not repeat itself, since a sweep makes its scenario again and again.
@@ -62,7 +73,7 @@ func noteOnce(c api.Call, notes ...string) {
 // Local returns a scenario, with its seed, whose callbacks the caller may run
 // until it calls release.
 func Local(c api.Call, table *lua.LTable) (scenario *engine.Scenario, release func(), err error) {
-	plan, script, err := freeze(c, table, engine.Infections{})
+	plan, script, err := freeze(c, table, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -70,16 +81,19 @@ func Local(c api.Call, table *lua.LTable) (scenario *engine.Scenario, release fu
 	return scenario, release, nil
 }
 
-func freeze(c api.Call, table *lua.LTable, infections engine.Infections) (*experiment.Plan, *sims.Script, error) {
+// freeze lets adjust, unless it is nil, change the scenario that it has read.
+func freeze(c api.Call, table *lua.LTable, adjust func(*spec) error) (*experiment.Plan, *sims.Script, error) {
 	v, err := api.Check(Type, table, "")
 	if err != nil {
 		return nil, nil, err
 	}
 	s, err := readSpec(c, v)
+	if err == nil && adjust != nil {
+		err = adjust(s)
+	}
 	if err != nil {
 		return nil, nil, err
 	}
-	s.plain.Infections = infections
 	script, err := sims.Freeze(c.Host(), s.bind)
 	if err != nil {
 		return nil, nil, err
@@ -95,7 +109,7 @@ func startFunction() api.Function {
 		Name: "epi.start", Returns: "Sim", ScriptOnly: true,
 		Params: []api.Field{
 			{Name: "scenario", Type: Type, Required: true},
-			{Name: "replicate", Type: replicatesType, Default: lua.LNumber(1), Help: "With the seed of a run, it repeats that replicate of it."},
+			{Name: "replicate", Type: ReplicatesType, Default: lua.LNumber(1), Help: "With the seed of a run, it repeats that replicate of it."},
 		},
 		Help: "Returns a live simulation, paused at time 0, to advance, inspect, change and fork.",
 		Example: `local sim = epi.start {
@@ -111,7 +125,7 @@ print(sim:advance())`,
 
 // Start returns a replicate of a scenario as a live simulation.
 func Start(c api.Call, table *lua.LTable, replicate int) (lua.LValue, error) {
-	plan, script, err := freeze(c, table, engine.Infections{})
+	plan, script, err := freeze(c, table, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -67,8 +67,15 @@ func (s *spec) readPolicies(c api.Call, v api.Value, path string) error {
 			}
 		}
 		h, err := readHook(on.Text(), action, where)
+		if s.forecast != nil {
+			s.forecast.hooks = append(s.forecast.hooks, h)
+			return err
+		}
 		s.model.hooks = append(s.model.hooks, h)
 		return err
+	}
+	if s.forecast != nil {
+		return locate(where, "policies", s.forecast.readPolicy(v, where))
 	}
 	p, err := sims.ReadPolicy(v, where, 0)
 	s.policies = append(s.policies, p)

@@ -33,15 +33,18 @@ var Type = api.Record(
 	api.Field{Name: "finish", Type: api.Func("fun(sim: Sim)"), Help: "Runs when a replicate has ended, to record measures."},
 	api.Field{Name: "leap", Type: api.Positive,
 		Help: "On groups: approximates the rates by binomial leaps of this length, whose cost does not grow with the population."},
-	api.Field{Name: "replicates", Type: replicatesType, Default: lua.LNumber(1), Help: "How many times it is run."},
+	api.Field{Name: "replicates", Type: ReplicatesType, Default: lua.LNumber(1), Help: "How many times it is run."},
 	api.Field{Name: "seed", Type: api.Count, Help: "Without it, one comes from the script's seed."},
-	api.Field{Name: "record", Type: api.Either(api.Boolean, recordType), Help: "What is logged beside outcomes and measures: false for nothing."},
+	api.Field{Name: "record", Type: RecordType, Help: "What is logged beside outcomes and measures: false for nothing."},
 ).Named("Scenario").Called("a scenario, which is a table with a model and a space")
 
 var (
-	replicatesType = api.NumberWhere("integer", "a whole number from 1 to 2147483647", func(x float64) bool {
+	// ReplicatesType is a number of them.
+	ReplicatesType = api.NumberWhere("integer", "a whole number from 1 to 2147483647", func(x float64) bool {
 		return api.Natural.Accepts(lua.LNumber(x)) && x <= math.MaxInt32
 	})
+	// RecordType is what a scenario logs.
+	RecordType = api.Either(api.Boolean, recordType)
 	recordType = api.Record(
 		api.Field{Name: "every", Type: api.Positive, Help: "The interval of the series. Without it, one is chosen."},
 		api.Field{Name: "series", Type: api.Boolean, Default: lua.LTrue, Help: "False leaves the series out."},
@@ -62,6 +65,8 @@ type spec struct {
 	policies []sims.Policy
 	stop     sims.Condition
 	finish   []*lua.LFunction
+	// forecast is nil unless it is one.
+	forecast *postponed
 }
 
 func readSpec(c api.Call, v api.Value) (*spec, error) {
@@ -131,6 +136,9 @@ func (s *spec) bind(b *sims.Binder) engine.Scenario {
 	}
 	for _, p := range s.policies {
 		bound.Policies = append(bound.Policies, p.Bind(b))
+	}
+	if s.forecast != nil {
+		s.forecast.bind(b, &bound)
 	}
 	return bound
 }

@@ -22,6 +22,10 @@ type Binder struct {
 	// active is the replicate that is running. It is nil while a script's
 	// functions are being gathered.
 	active *Replicate
+	// particles, unless nil, run at once, so each callback must ask whose it is.
+	particles *Particles
+	// postponed holds the policies of a forecast.
+	postponed []engine.Policy
 }
 
 // slot returns the slot of a function that is allowed side effects.
@@ -34,16 +38,18 @@ func (b *Binder) slot(fn *lua.LFunction) int {
 }
 
 func (b *Binder) find(fn *lua.LFunction) int {
-	if slot, ok := b.script.slots[fn]; ok {
-		return slot
-	}
 	if b.active == nil {
 		return b.script.add(fn)
 	}
-	return b.active.keep(fn)
+	return b.active.slot(fn)
 }
 
 func (b *Binder) resume(sim *engine.Sim) *Replicate {
+	if b.particles != nil {
+		if p := b.particles.bySim[sim]; p != nil {
+			return p.replicate
+		}
+	}
 	b.active.sim = sim
 	return b.active
 }

@@ -100,7 +100,7 @@ func (r *Replicate) ran(err error) (lua.LValue, error) {
 
 func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 	f := newReplicate(r.binder)
-	f.sim, f.number, f.live = r.sim.Fork(), r.number, &live{plan: r.live.plan, overridden: slices.Clone(r.live.overridden)}
+	f.sim, f.live = r.sim.Fork(), &live{plan: r.live.plan, overridden: slices.Clone(r.live.overridden)}
 	if seed := c.Option("seed"); seed.Given() {
 		f.sim.Reseed(uint64(seed.Number()))
 	}
@@ -108,12 +108,8 @@ func fork(c api.Call, r *Replicate) (lua.LValue, error) {
 	if f.live.mirror, f.functions, err = r.live.mirror.Fork(f.adopter(r), r.functions...); err != nil {
 		return nil, err
 	}
-	f.host = r.host.On(f.live.mirror.State())
-	f.host.Rand, f.host.Value = f.random, f.value
-	f.freeSlots = slices.Clone(r.freeSlots)
-	for _, w := range r.watches {
-		f.watch(w.slot)
-	}
+	f.use(r.host.On(f.live.mirror.State()))
+	f.inherit(r)
 	return f.object, nil
 }
 

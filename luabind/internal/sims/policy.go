@@ -47,12 +47,14 @@ func ReadCondition(v api.Value) (Condition, error) {
 }
 
 // Bind returns the engine's condition, or nil.
-func (c Condition) Bind(b *Binder) engine.Condition {
+func (c Condition) Bind(b *Binder) engine.Condition { return c.bind(b, b.slot) }
+
+func (c Condition) bind(b *Binder, slot func(*lua.LFunction) int) engine.Condition {
 	switch {
 	case c.threshold != nil:
 		return *c.threshold
 	case c.test != nil:
-		return b.test(b.slot(c.test))
+		return b.test(slot(c.test))
 	}
 	return nil
 }
@@ -108,6 +110,21 @@ func ReadPolicy(v api.Value, where string, now float64) (Policy, error) {
 	return p, err
 }
 
+// From returns the policy for a forecast that begins at a time. One at 0, as those that prepare others are, acts then.
+func (p Policy) From(start float64) (Policy, error) {
+	timing := &p.timing
+	if timing.At == 0 && p.when == (Condition{}) {
+		timing.At = start
+	}
+	for _, time := range []float64{timing.At, timing.Until} {
+		if time > 0 && ticks.Before(time, start) {
+			return p, fmt.Errorf("the policy has the time %g, and the forecast begins at %g; times count from the start of the outbreak, "+
+				"so give %[2]g or later, or put the policy in the scenario that is fitted", time, start)
+		}
+	}
+	return p, nil
+}
+
 // Bind returns the engine's policy.
 func (p Policy) Bind(b *Binder) engine.Policy {
 	bound := p.timing
@@ -135,11 +152,11 @@ func schedule(c api.Call, r *Replicate) (lua.LValue, error) {
 	if err != nil {
 		return nil, err
 	}
-	b, bound, slot := r.binder, p.timing, r.binder.slot(p.action)
-	bound.When, bound.Action = p.when.Bind(b), b.action(slot)
+	b, bound, slot := r.binder, p.timing, r.slot(p.action)
+	bound.When, bound.Action = p.when.bind(b, r.slot), b.action(slot)
 	if act := bound.Action; bound.Every == 0 && !bound.Repeats {
 		bound.Action = func(sim *engine.Sim) error {
-			defer b.active.release(slot)
+			defer b.resume(sim).release(slot)
 			return act(sim)
 		}
 	}

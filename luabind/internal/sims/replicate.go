@@ -43,12 +43,25 @@ func newReplicate(binder *Binder) *Replicate {
 	return r
 }
 
-func (r *Replicate) openHost() {
-	script := r.binder.script
-	options := script.options
+func (r *Replicate) openHost() { r.use(r.binder.script.newHost()) }
+
+func (s *Script) newHost() *api.Host {
+	options := s.options
 	options.Stdin, options.Reseed = nil, refuseReseed
-	r.host = script.library.NewHost(options, script.job)
-	r.host.InReplicate, r.host.Rand, r.host.Value = true, r.random, r.value
+	host := s.library.NewHost(options, s.job)
+	host.InReplicate = true
+	return host
+}
+
+func (r *Replicate) use(host *api.Host) { r.host, host.Rand, host.Value = host, r.random, r.value }
+
+// inherit follows the copying of a parent's functions into r.
+func (r *Replicate) inherit(parent *Replicate) {
+	r.number, r.freeSlots = parent.number, append(r.freeSlots[:0], parent.freeSlots...)
+	r.forgetWatches()
+	for _, w := range parent.watches {
+		r.watch(w.slot)
+	}
 }
 
 func refuseReseed(uint64) {
@@ -107,8 +120,11 @@ func (r *Replicate) adopter(parent *Replicate) func(lua.LValue) lua.LValue {
 	}
 }
 
-// keep gives a slot to a function that was made while the replicate ran.
-func (r *Replicate) keep(fn lua.LValue) int {
+// slot returns that of one of the script's functions, or gives one to a function that was made while the replicate ran.
+func (r *Replicate) slot(fn *lua.LFunction) int {
+	if slot, ok := r.binder.script.slots[fn]; ok {
+		return slot
+	}
 	if last := len(r.freeSlots) - 1; last >= 0 {
 		slot := r.freeSlots[last]
 		r.functions[slot], r.freeSlots = fn, r.freeSlots[:last]

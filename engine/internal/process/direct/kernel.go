@@ -93,10 +93,11 @@ type choice struct {
 	sure  bool // one rule takes every draw
 }
 
-// Reset begins a replicate. Load must follow.
-func (k *Kernel) Reset(agents *population.Population, random rng.Source) {
-	k.agents, k.random, k.nulls, k.used = agents, random, 0, 0
-}
+// Reset begins a replicate. Reseed and Load must follow.
+func (k *Kernel) Reset(agents *population.Population) { k.agents, k.nulls = agents, 0 }
+
+// Reseed drops the events that have been drawn, and keeps the lists.
+func (k *Kernel) Reseed(random rng.Source) { k.random, k.used, k.void = random, 0, true }
 
 // Propose names the states whose changes Run must leave to its caller.
 func (k *Kernel) Propose(states *model.StateSet) { k.proposing = *states }

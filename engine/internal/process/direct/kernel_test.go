@@ -30,7 +30,8 @@ func forBothMethods(t *testing.T, test func(t *testing.T, rules []direct.Rule)) 
 func run(w *world.World, rules []direct.Rule, replicate int, proposed model.StateSet, changes int64) {
 	var k direct.Kernel
 	parttest.Begin(w, replicate, 1)
-	k.Reset(w.Agents, w.Streams.For(streams.Kernel))
+	k.Reset(w.Agents)
+	k.Reseed(w.Streams.For(streams.Kernel))
 	k.Propose(&proposed)
 	k.Load(rules, direct.NewStubs(&w.Contacts.Layout.Graph.Out), 3)
 	for k.Schedule(0); !k.Idle() && w.Agents.Events() < changes; k.Schedule(w.Clock.Now()) {

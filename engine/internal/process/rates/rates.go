@@ -70,15 +70,16 @@ func (r *Rates) Reset() error {
 		r.stubs = direct.NewStubs(&graph.Out)
 	}
 	r.choice = choice{}
+	r.kernel.Reset(r.w.Agents)
 	r.Reseed()
+	r.chooseAgain()
 	return nil
 }
 
 func (r *Rates) Reseed() {
-	r.kernel.Reset(r.w.Agents, r.w.Streams.For(streams.Kernel))
+	r.kernel.Reseed(r.w.Streams.For(streams.Kernel))
 	r.channels.ForgetNextEvent()
 	r.moves.Reseed()
-	r.chooseAgain()
 }
 
 func (r *Rates) CopyFrom(from process.Process) {
