@@ -105,12 +105,13 @@ func (s *Sim) addForCounts() {
 	case sc.Leap > 0:
 		s.add(leaps.New(w, s.counts, sc.Leap, sc.TMax))
 	default:
-		s.add(exact.New(w, s.counts, func() int64 {
+		s.exact = exact.New(w, s.counts, func() int64 {
 			if s.policies == nil {
 				return math.MaxInt64
 			}
 			return s.policies.Leeway()
-		}))
+		})
+		s.add(s.exact)
 	}
 	if moves, _ := w.Contacts.Groups.Moves(); len(moves) > 0 {
 		s.add(dated.New(w, s.counts))
@@ -137,6 +138,7 @@ type parts struct {
 	processes []process.Process
 	// These are among the processes, or nil.
 	rates    *rates.Rates
+	exact    *exact.Exact
 	policies *policies.Policies
 	loop     *loop.Loop
 	guard    endless.Guard

@@ -199,3 +199,6 @@ func (h *Headcount) Deliver() {
 	h.parties, h.bulks = h.parties[:0], h.bulks[:0]
 	agents.Recounted.Send()
 }
+
+// HasMarked reports whether any agent has been marked.
+func (h *Headcount) HasMarked() bool { return len(h.marked) > 0 }

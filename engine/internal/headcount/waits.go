@@ -27,8 +27,8 @@ type waits struct {
 	byWait map[cohortKey]int32
 	leap   float64
 	random rng.Source
-	queue  calendar.Queue
-	due    []int32 // the cohorts that TakeDue has yet to return
+	queue  *calendar.Queue // nil, like lists, without delays, as it is most of a particle
+	due    []int32         // the cohorts that TakeDue has yet to return
 }
 
 type cohort struct {
@@ -60,7 +60,7 @@ func (ws *waits) reset(cells int) {
 		ws.lists[i] = waitList{cohorts: ws.lists[i].cohorts[:0]}
 	}
 	if ws.lists == nil {
-		ws.lists, ws.byWait = memory.Make[waitList](2*cells), map[cohortKey]int32{}
+		ws.lists, ws.byWait, ws.queue = memory.Make[waitList](2*cells), map[cohortKey]int32{}, new(calendar.Queue)
 	}
 	ws.cohorts, ws.free = ws.cohorts[:0], ws.free[:0]
 	clear(ws.byWait)
@@ -71,10 +71,13 @@ func (ws *waits) copyFrom(other *waits) {
 	if other.lists == nil {
 		return
 	}
+	if ws.queue == nil {
+		ws.queue = new(calendar.Queue)
+	}
 	ws.cohorts, ws.free, ws.byWait = reuse.Slice(ws.cohorts, other.cohorts), reuse.Slice(ws.free, other.free), reuse.Map(ws.byWait, other.byWait)
 	ws.lists = reuse.Each(ws.lists, other.lists, func(l, from *waitList) { *l = waitList{reuse.Slice(l.cohorts, from.cohorts), from.agents} })
 	ws.merges, ws.random = other.merges, other.random
-	ws.queue.CopyFrom(&other.queue)
+	ws.queue.CopyFrom(other.queue)
 }
 
 func (ws *waits) add(list int32, w wait, count int64) {
@@ -146,6 +149,9 @@ func (ws *waits) remove(list int32, count int64, random *rng.Source, removed fun
 
 // next returns the earliest time at which a wait ends, or +Inf.
 func (ws *waits) next() float64 {
+	if ws.queue == nil {
+		return math.Inf(1)
+	}
 	for {
 		if next := ws.queue.Next(); ws.queue.Len() == 0 || ws.valid(ws.queue.Peek()) {
 			return next

@@ -19,7 +19,7 @@ type Loop struct {
 	all           []process.Process
 	random, timed []entry // the timed by phase
 	settlers      []process.Settler
-	state
+	State
 }
 
 // Config is what the loop needs beside the processes.
@@ -49,7 +49,8 @@ type entry struct {
 	next  float64
 }
 
-type state struct {
+// State is all that changes in a Loop.
+type State struct {
 	ended      Ending
 	stopAsked  bool
 	finishedAt int64 // the count of events
@@ -75,10 +76,10 @@ func New(config Config, first process.Settler, processes []process.Process) *Loo
 }
 
 // Reset begins a replicate.
-func (l *Loop) Reset() { l.state = state{finishedAt: -1} }
+func (l *Loop) Reset() { l.State = State{finishedAt: -1} }
 
 // CopyFrom puts l where other is.
-func (l *Loop) CopyFrom(other *Loop) { l.state = other.state }
+func (l *Loop) CopyFrom(other *Loop) { l.State = other.State }
 
 // Run takes the replicate to a time, or to its end. With single, it pauses after the
 // next change of state or synchronous step.

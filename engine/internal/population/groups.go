@@ -3,7 +3,6 @@ package population
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"epish/engine/internal/model"
@@ -169,26 +168,4 @@ func (g *groups) CarryUnannounced(row int, from, to uint8) {
 	count, record := table.Counts[row+int(to)]+1, &table.Records[row+int(to)]
 	table.Counts[row+int(to)], record.Peak = count, max(record.Peak, count)
 	record.Entered++
-}
-
-// CountInLoneGroup is both of those where there is only one group, whose counts then await UpdateLoneGroup.
-// It chooses the peak's time among bits, which needs no branch that could be mispredicted.
-func (c *census) CountInLoneGroup(from, to uint8, now float64) {
-	c.tallies[from+1].leave(1, now)
-	y := &c.tallies[to+1]
-	y.enter(1, now)
-	peakTime, time := math.Float64bits(y.PeakTime), math.Float64bits(now)
-	if y.Count > y.Peak {
-		peakTime = time
-	}
-	y.Peak, y.PeakTime = max(y.Peak, y.Count), math.Float64frombits(peakTime)
-	c.events++
-	c.lastChange = now
-}
-
-// UpdateLoneGroup gives the only group the counts and the history of the whole population.
-func (p *Population) UpdateLoneGroup() {
-	for state, y := range p.tallies[1:] {
-		p.ByGroup.Counts[state], p.ByGroup.Records[state] = int64(y.Count), Record{int64(y.Peak), y.Entered}
-	}
 }

@@ -164,3 +164,10 @@ func (s *Streams) Current() *rng.Source {
 	}
 	return stream
 }
+
+// Position is where the streams of a replicate without callbacks have come to.
+type Position struct{ root, dynamics, placement rng.Source }
+
+// Save returns that, and Load goes back to it.
+func (s *Streams) Save() Position  { return Position{s.root, s.Dynamics, s.Placement} }
+func (s *Streams) Load(p Position) { s.root, s.Dynamics, s.Placement = p.root, p.dynamics, p.placement }

@@ -62,7 +62,10 @@ func (r *Source) Uint64() uint64 {
 }
 
 // Float64 returns a uniform number in [0, 1).
-func (r *Source) Float64() float64 { return float64(int64(r.Uint64()>>11)) * 0x1p-53 }
+func (r *Source) Float64() float64 { return Unit(r.Uint64()) }
+
+// Unit turns 64 random bits into that.
+func Unit(bits uint64) float64 { return float64(int64(bits>>11)) * 0x1p-53 }
 
 // IntN returns a uniform integer in [0, n). Its bias, below n/2^64, is smaller
 // than the rounding of a float64 probability.

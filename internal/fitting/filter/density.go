@@ -25,7 +25,7 @@ type densityKey struct {
 const densitiesKept = 1024
 
 // logDensity returns that of a row's observed values, given a particle's readings.
-func (f *Filter) logDensity(w cores.Worker, row int, readings []observe.Reading, values []float64) (sum float64, err error) {
+func (f *Filter) logDensity(w cores.Worker, row int, readings []observe.Tracked, values []float64) (sum float64, err error) {
 	if f.densities[w] == nil {
 		f.densities[w] = make(densities, densitiesKept)
 	}
@@ -34,11 +34,11 @@ func (f *Filter) logDensity(w cores.Worker, row int, readings []observe.Reading,
 		if math.IsNaN(observed) {
 			continue
 		}
-		key, kept := densityKey{reading, f.number, row, column}, &f.densities[w][(int(reading.Truth)*len(readings)+column)%densitiesKept]
+		key, kept := densityKey{reading.Reading, f.pass.number, row, column}, &f.densities[w][(int(reading.Truth)*len(readings)+column)%densitiesKept]
 		switch {
-		case kept.densityKey == key && f.swarm == nil:
+		case kept.densityKey == key && f.pass.swarm == nil:
 		case noise != observe.Function:
-			*kept = density{key, noise.LogDensity(observed, reading)}
+			*kept = density{key, noise.LogDensity(observed, reading.Reading)}
 		default:
 			*kept = density{densityKey: key}
 			if kept.value, err = f.model.LogDensity(column, row, reading.Expected(), values); err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"epish/engine"
 	"epish/internal/base/cores"
 	"epish/internal/base/rng"
 	"epish/internal/fitting/observe"
@@ -14,24 +15,23 @@ import (
 
 // Filter runs one pass over the data at a time, and uses its particles' memory again for the next.
 type Filter struct {
-	set
+	store
 	pool *cores.Pool
 	// These are by particle, as they are after the latest row.
 	lineages []lineage
 	weights  []float64
-	readings []observe.Reading // a run of them for each particle
+	readings []observe.Tracked // a run of them for each particle
 
 	resampling
 	families  families
 	densities []densities // by worker
-	pass
+	pass      pass
 }
 
 // pass is what one run of a filter is given.
 type pass struct {
 	seed   uint64
 	values []float64
-	params map[string]float64
 	swarm  Swarm // or nil
 	number int
 }
@@ -61,12 +61,12 @@ func (o *Outcome) Failed() bool { return math.IsInf(o.Loglik, -1) }
 
 // New returns a filter that shares its work with the idle workers of a pool.
 func New(model *Model, pool *cores.Pool) *Filter {
-	return &Filter{set: newSet(model), pool: pool, densities: make([]densities, pool.Size())}
+	return &Filter{store: store{set: newSet(model)}, pool: pool, densities: make([]densities, pool.Size())}
 }
 
 // Run filters n particles with some values, once it has had its turn for a worker.
 func (f *Filter) Run(ctx context.Context, values []float64, n int, seed uint64) (Outcome, error) {
-	return f.run(ctx, pass{seed: seed, values: values, params: f.model.paramsOf(values)}, n)
+	return f.run(ctx, pass{seed: seed, values: values}, n)
 }
 
 // RunSwarm is Run for an Adjustable model whose particles each have their own values. It passes over
@@ -80,11 +80,11 @@ func (f *Filter) RunSwarm(ctx context.Context, swarm Swarm, n int, seed uint64) 
 }
 
 func (f *Filter) run(ctx context.Context, p pass, n int) (outcome Outcome, err error) {
-	p.number = f.number + 1
+	p.number = f.pass.number + 1
 	f.pass = p
 	err = f.pool.With(ctx, func(w cores.Worker) error {
-		if err := f.prepare(w, f.values, n); err != nil {
-			return f.model.Blame(err, f.values)
+		if err := f.open(w, &p, n, f.pool.Size()); err != nil {
+			return f.model.Blame(err, f.pass.values)
 		}
 		f.lineages, f.weights, f.readings = resized(f.lineages, n), resized(f.weights, n), resized(f.readings, n*len(f.model.Observations))
 		f.keepAll(n)
@@ -95,7 +95,7 @@ func (f *Filter) run(ctx context.Context, p pass, n int) (outcome Outcome, err e
 				return err
 			}
 			weighed := f.normalise()
-			if outcome.Rows, outcome.Loglik = append(outcome.Rows, weighed), outcome.Loglik+weighed.Loglik; outcome.Failed() && f.swarm == nil {
+			if outcome.Rows, outcome.Loglik = append(outcome.Rows, weighed), outcome.Loglik+weighed.Loglik; outcome.Failed() && f.pass.swarm == nil {
 				outcome.SE = math.NaN()
 				return nil
 			}
@@ -113,55 +113,78 @@ func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }
 // advanceAll takes the copies first, while those that they come from stand still.
 func (f *Filter) advanceAll(ctx context.Context, own cores.Worker, row int) error {
 	err := f.pool.Spread(own, len(f.copies), func(w cores.Worker, item int) error {
-		from, to := int(f.copies[item].from), int(f.copies[item].to)
-		f.lineages[to] = f.lineages[from].branch(row, to)
-		if f.swarm != nil {
-			f.swarm.Copy(from, to)
-		}
-		f.branch(w, from, to, f.lineages[to].last.key())
-		return f.advance(ctx, w, to, row)
+		return f.advance(ctx, w, int(f.copies[item].from), int(f.copies[item].to), row)
 	})
 	if err != nil {
 		return err
 	}
-	return f.pool.Spread(own, len(f.survivors), func(w cores.Worker, item int) error { return f.advance(ctx, w, int(f.survivors[item]), row) })
+	return f.pool.Spread(own, len(f.survivors), func(w cores.Worker, item int) error {
+		return f.advance(ctx, w, int(f.survivors[item]), int(f.survivors[item]), row)
+	})
 }
 
-// advance takes a particle to a row, and leaves the logarithm of its weight.
-func (f *Filter) advance(ctx context.Context, w cores.Worker, i, row int) (err error) {
-	values, params, columns := f.values, f.params, len(f.model.Observations)
-	if f.swarm != nil {
-		values, params, err = f.perturb(i, row)
-	}
-	if row == 0 {
-		f.lineages[i] = lineage{replicate: int32(i + 1)}
-		err = f.start(w, i, f.seed, i+1, params)
-	}
-	readings := f.readings[i*columns:][:columns]
-	if err == nil {
-		err = f.readAt(ctx, w, i, float64(f.model.Data.Times[row]), readings)
+// advance makes particle i what another, or it itself, comes to at a row. It leaves the logarithm of its weight.
+func (f *Filter) advance(ctx context.Context, w cores.Worker, from, i, row int) error {
+	held, err := f.takeUp(w, from, i, row)
+	values := f.pass.values
+	if f.pass.swarm != nil {
+		values = f.pass.swarm.Values(i)
 	}
 	if err == nil {
-		f.weights[i], err = f.logDensity(w, row, readings, values)
+		err = f.readAt(ctx, w, held, float64(f.model.Data.Times[row]), f.readingsOf(i))
+	}
+	if err == nil {
+		f.pause(held, i)
+		f.weights[i], err = f.logDensity(w, row, f.readingsOf(i), values)
 	}
 	return f.model.Blame(err, values)
 }
 
-// perturb returns a particle's own values and, at the start, its parameters. Later it sets those that no policy has.
-func (f *Filter) perturb(i, row int) (values []float64, params map[string]float64, err error) {
-	var room [16]float64
-	before := append(room[:0], f.swarm.Values(i)...)
-	changed := f.swarm.Perturb(i, row)
-	if values = f.swarm.Values(i); row == 0 {
-		return values, f.model.paramsOf(values), nil
+func (f *Filter) readingsOf(i int) []observe.Tracked {
+	return f.readings[i*len(f.model.Observations):][:len(f.model.Observations)]
+}
+
+// takeUp readies a particle for a row, and returns the number of the simulation that has it.
+func (f *Filter) takeUp(w cores.Worker, from, i, row int) (held int, err error) {
+	swarm := f.pass.swarm
+	if row == 0 {
+		f.lineages[i] = lineage{replicate: int32(i + 1)}
+		if clear(f.readingsOf(i)); swarm == nil {
+			return f.start(w, i, f.params)
+		}
+		swarm.Perturb(i, row)
+		return f.start(w, i, f.model.paramsOf(swarm.Values(i)))
 	}
-	for j := 0; j < len(values) && changed && err == nil; j++ {
-		sim, name := f.particles.Sim(i), f.model.Params[j]
-		if now, _ := sim.Unscaled(name); now == before[j] {
-			err = sim.SetParam(name, values[j])
+	if held, err = f.resume(w, from, i); err != nil {
+		return 0, err
+	}
+	sim := f.particles.Sim(held)
+	if from != i {
+		f.lineages[i] = f.lineages[from].branch(row, i)
+		sim.Reseed(f.lineages[i].last.key())
+		if copy(f.readingsOf(i), f.readingsOf(from)); swarm != nil {
+			swarm.Copy(from, i)
 		}
 	}
-	return values, nil, err
+	if swarm != nil {
+		err = f.perturb(sim, i, row)
+	}
+	return held, err
+}
+
+// perturb leaves alone a parameter that a policy has set.
+func (f *Filter) perturb(sim *engine.Sim, i, row int) (err error) {
+	var room [16]float64
+	before := append(room[:0], f.pass.swarm.Values(i)...)
+	if !f.pass.swarm.Perturb(i, row) {
+		return nil
+	}
+	for j, value := range f.pass.swarm.Values(i) {
+		if now, _ := sim.Unscaled(f.model.Params[j]); now == before[j] && err == nil {
+			err = sim.SetParam(f.model.Params[j], value)
+		}
+	}
+	return err
 }
 
 // normalise turns the weights' logarithms into shares. If all are 0, it makes them equal.
@@ -190,5 +213,5 @@ func (f *Filter) DrawPath(random *rng.Source) Path {
 			picked, left = i, left-f.weights[i]
 		}
 	}
-	return f.lineages[picked].path(f.seed, f.particles.Sim(picked))
+	return f.lineages[picked].path(f.seed, f.look(picked))
 }

@@ -30,10 +30,11 @@ type Model struct {
 }
 
 // Particles is numbered simulations of one scenario, each with its own copy of what
-// the scenario's functions capture. Different ones may be used at once, except during Prepare.
+// the scenario's functions capture. Different ones may be used at once, except during Prepare and Grow.
 type Particles interface {
-	// Prepare makes at least n, which await Start or Copy, for the scenario of some values.
-	Prepare(w cores.Worker, values []float64, n int) error
+	// Prepare chooses the scenario of some values, and Grow makes at least n. Both leave them to await Start or Copy.
+	Prepare(w cores.Worker, values []float64) error
+	Grow(n int) error
 	// Start begins particle i as a replicate. Its values are those last prepared, unless the model is Adjustable.
 	Start(w cores.Worker, i int, seed uint64, replicate int, params map[string]float64) error
 	// Copy only reads the particle that it copies from.

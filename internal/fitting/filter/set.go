@@ -10,7 +10,7 @@ import (
 	"epish/internal/fitting/observe"
 )
 
-// set is some particles, each with its reader.
+// set is some simulations, each with its reader.
 type set struct {
 	model     *Model
 	particles Particles
@@ -30,24 +30,20 @@ func (m *Model) paramsOf(values []float64) map[string]float64 {
 	return params
 }
 
-func (s *set) prepare(w cores.Worker, values []float64, n int) error {
-	if err := s.particles.Prepare(w, values, n); err != nil {
+// prepare chooses the scenario of some values, and makes at least one simulation.
+func (s *set) prepare(w cores.Worker, values []float64) error {
+	if err := s.particles.Prepare(w, values); err != nil {
+		return err
+	}
+	return s.grow(1)
+}
+
+func (s *set) grow(n int) error {
+	if err := s.particles.Grow(n); err != nil {
 		return err
 	}
 	s.readers = append(s.readers, make([]observe.Reader, max(n-len(s.readers), 0))...)
 	return nil
-}
-
-func (s *set) start(w cores.Worker, i int, seed uint64, replicate int, params map[string]float64) error {
-	s.readers[i].Reset(len(s.model.Observations))
-	return s.particles.Start(w, i, seed, replicate, params)
-}
-
-// branch copies a particle, and gives the copy a future of its own.
-func (s *set) branch(w cores.Worker, from, to int, key uint64) {
-	s.particles.Copy(w, from, to)
-	s.readers[to].CopyFrom(&s.readers[from])
-	s.particles.Sim(to).Reseed(key)
 }
 
 func (s *set) advanceTo(ctx context.Context, w cores.Worker, i int, t float64) error {
@@ -58,8 +54,8 @@ func (s *set) advanceTo(ctx context.Context, w cores.Worker, i int, t float64) e
 	return fmt.Errorf("max_events cut a particle off at t = %.6g, before t = %g; raise it or leave it out", sim.Time(), t)
 }
 
-// readAt takes a particle to a time, and reads it there.
-func (s *set) readAt(ctx context.Context, w cores.Worker, i int, t float64, readings []observe.Reading) error {
+// readAt takes a simulation to a time, and reads it there.
+func (s *set) readAt(ctx context.Context, w cores.Worker, i int, t float64, readings []observe.Tracked) error {
 	if err := s.advanceTo(ctx, w, i, t); err != nil {
 		return err
 	}

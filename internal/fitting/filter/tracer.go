@@ -1,6 +1,7 @@
 package filter
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -16,12 +17,12 @@ type Tracer struct {
 	set
 	// at is which of its two particles is running.
 	at       int
-	readings []observe.Reading
+	readings []observe.Tracked
 }
 
 // NewTracer returns one for a model.
 func NewTracer(model *Model) *Tracer {
-	return &Tracer{set: newSet(model), readings: make([]observe.Reading, len(model.Observations))}
+	return &Tracer{set: newSet(model), readings: make([]observe.Tracked, len(model.Observations))}
 }
 
 // Particle returns the one that has run, with its number.
@@ -51,13 +52,14 @@ func (t *Tracer) Retrace(ctx context.Context, w cores.Worker, values []float64, 
 func (t *Tracer) trace(ctx context.Context, w cores.Worker, values []float64, path Path, random *rng.Source) (fit.Course, error) {
 	rows, keys := len(t.model.Data.Times), path.keys
 	course := fit.NewCourse(len(t.readings), rows)
-	err := t.prepare(w, values, min(1+len(keys), 2))
-	if t.at = 0; err == nil {
-		err = t.start(w, t.at, path.seed, path.replicate, t.model.paramsOf(values))
+	err := cmp.Or(t.prepare(w, values), t.grow(2))
+	if clear(t.readings); err == nil {
+		err = t.particles.Start(w, t.at, path.seed, path.replicate, t.model.paramsOf(values))
 	}
 	for row := 0; row < rows && err == nil; row++ {
 		if len(keys) > 0 && keys[0]>>32 == uint64(row) { // it is copied as it was then, since that may reorder a Lua table
-			t.branch(w, t.at, 1-t.at, keys[0])
+			t.particles.Copy(w, t.at, 1-t.at)
+			t.particles.Sim(1 - t.at).Reseed(keys[0])
 			t.at, keys = 1-t.at, keys[1:]
 		}
 		err = t.Observe(ctx, w, float64(t.model.Data.Times[row]), random, func(column int, expected, simulated float64) {
@@ -73,7 +75,7 @@ func (t *Tracer) Observe(ctx context.Context, w cores.Worker, time float64, rand
 		return err
 	}
 	for column, reading := range t.readings {
-		tell(column, reading.Expected(), t.model.Observations[column].Noise.Simulate(reading, random))
+		tell(column, reading.Expected(), t.model.Observations[column].Noise.Simulate(reading.Reading, random))
 	}
 	return nil
 }

@@ -22,24 +22,21 @@ type Observation struct {
 	Reporting, Spread engine.Quantity
 }
 
-// Reader reads one particle, row after row.
+// Tracked is a particle's latest Reading, with what the next one counts from.
+type Tracked struct {
+	Reading
+	entries int64
+}
+
+// Reader reads the particles that one Sim runs.
 type Reader struct {
-	// entries has, by observation, those up to the last row.
-	entries []int64
-	// formulas has two for each observation, once it is needed. They belong to the particle's Sim.
+	// formulas has two for each observation, once it is needed.
 	formulas []engine.Formula
 }
 
-// Reset begins a particle at time 0.
-func (r *Reader) Reset(observations int) {
-	r.entries = append(r.entries[:0], make([]int64, observations)...)
-}
-
-// CopyFrom follows the copying of another's particle, with the same scenario, into r's.
-func (r *Reader) CopyFrom(other *Reader) { r.entries = append(r.entries[:0], other.entries...) }
-
-// Read fills in a reading for each observation, from a simulation that has come to a time or has ended before it.
-func (r *Reader) Read(sim *engine.Sim, time float64, observations []Observation, readings []Reading) error {
+// Read fills in a reading for each observation, from a simulation that has come to a time or has ended
+// before it. The readings must be the particle's from the row before, or zero at the start.
+func (r *Reader) Read(sim *engine.Sim, time float64, observations []Observation, readings []Tracked) error {
 	for i := range observations {
 		if err := r.read(sim, time, i, &observations[i], &readings[i]); err != nil {
 			return fmt.Errorf("observe.%s: %w", observations[i].Column, err)
@@ -48,7 +45,7 @@ func (r *Reader) Read(sim *engine.Sim, time float64, observations []Observation,
 	return nil
 }
 
-func (r *Reader) read(sim *engine.Sim, time float64, i int, o *Observation, reading *Reading) error {
+func (r *Reader) read(sim *engine.Sim, time float64, i int, o *Observation, reading *Tracked) error {
 	var counts, entries int64
 	for _, state := range o.States {
 		count, entered, err := sim.Tally(state, o.Group)
@@ -57,12 +54,12 @@ func (r *Reader) read(sim *engine.Sim, time float64, i int, o *Observation, read
 		}
 	}
 	if reading.Truth = counts; o.New {
-		reading.Truth, r.entries[i] = entries-r.entries[i], entries
+		reading.Truth, reading.entries = entries-reading.entries, entries
 	}
 	var errReporting, errSpread error
 	reading.Reporting, errReporting = r.value(sim, time, 2*i, o.Reporting, o.Group)
 	reading.Spread, errSpread = r.value(sim, time, 2*i+1, o.Spread, o.Group)
-	return cmp.Or(errReporting, errSpread, o.Noise.check(*reading))
+	return cmp.Or(errReporting, errSpread, o.Noise.check(reading.Reading))
 }
 
 // value lets a group's attribute override a parameter, as it does in a rule.

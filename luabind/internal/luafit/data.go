@@ -65,7 +65,7 @@ func readColumn(rows []*lua.LTable, data *fit.Data, o observe.Observation) (fit.
 		case cell == lua.LNil || math.IsNaN(value):
 			value = math.NaN()
 		case !isNumber || math.IsInf(value, 0):
-			fault = "it must be a finite number, or nil where it is missing"
+			fault = `it must be a finite number, or nil where it is missing; epi.data.load makes it nil if missing lists it, as in missing = "<5"`
 		case o.Noise.OfCounts() && value < 0:
 			fault = fmt.Sprintf("%s noise cannot give less than 0, so take a correction off the rows before it, or set it to nil", o.Noise)
 		case o.Noise.OfCounts() && value != math.Trunc(value):

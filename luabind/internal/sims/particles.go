@@ -69,19 +69,27 @@ func NewParticles(interpreters *Interpreters, scriptAt func(values []float64) (*
 
 const fewerParticles = "use fewer particles or chains"
 
-// Prepare is as filter.Particles says, as are the next four.
-func (ps *Particles) Prepare(w cores.Worker, values []float64, n int) error {
-	const leastBytes = 4000
-	script, err := ps.scriptAt(values)
-	if err == nil {
-		err = memory.Require(leastBytes*float64(n-len(ps.all)), fmt.Sprintf("a filter of %d particles", n), fewerParticles)
+// Grow makes at least n.
+func (ps *Particles) Grow(n int) error {
+	const leastBytes = 10_000
+	if n <= len(ps.all) {
+		return nil
 	}
-	if err != nil {
+	if err := memory.Require(leastBytes*float64(n-len(ps.all)), fmt.Sprintf("a filter of %d particles", n), fewerParticles); err != nil {
 		return err
 	}
-	for ps.forecasting = false; len(ps.all) < n; {
+	for len(ps.all) < n {
 		p := new(particle)
 		ps.all, ps.bySim[&p.sim] = append(ps.all, p), p
+	}
+	return nil
+}
+
+// Prepare chooses the scenario.
+func (ps *Particles) Prepare(w cores.Worker, values []float64) error {
+	script, err := ps.scriptAt(values)
+	if ps.forecasting = false; err != nil {
+		return err
 	}
 	if ps.binder != nil && ps.binder.script == script {
 		return nil

@@ -26,7 +26,8 @@ type Exact struct {
 	counts *headcount.Headcount
 	table  *population.Table
 	// leeway returns the number of changes that can pass before a condition must be asked.
-	leeway func() int64
+	leeway     func() int64
+	plainModel bool // it has no callbacks
 
 	pools []pool
 	// starts holds the worth of the room in the pools before each, and then in all.
@@ -45,19 +46,24 @@ type Exact struct {
 	fetched uint64 // keeps the reads that only fill the cache
 }
 
-type state struct {
+// Draws is where the process's random numbers have come to. For one group with constant rates, nothing else lasts.
+type Draws struct {
 	// picks chooses the tickets and nothing else, so that it can be run ahead.
 	random, picks rng.Source
 	next          process.Poisson
-	meanWait      float64
-	outdated      bool // some pool is
+}
+
+type state struct {
+	Draws
+	meanWait float64
+	outdated bool // some pool is
 	// A change to or from one of these states needs more than the counts changed.
 	involved model.StateSet
 }
 
 // New returns the process.
 func New(w *world.World, counts *headcount.Headcount, leeway func() int64) *Exact {
-	e := &Exact{w: w, counts: counts, table: &w.Agents.ByGroup, leeway: leeway}
+	e := &Exact{w: w, counts: counts, table: &w.Agents.ByGroup, leeway: leeway, plainModel: !w.Model.HasCallbacks()}
 	e.addPools()
 	w.Agents.Flowed.Listen(e.flowed)
 	w.Quantities.Outdated.Listen(e.outdateAll)
@@ -151,6 +157,20 @@ func (e *Exact) Next() float64 {
 func (e *Exact) total() float64 { return e.starts[len(e.pools)] }
 
 func (e *Exact) isLone() bool { return e.w.Agents.Groups() == 1 }
+
+// HasOnlyCounts reports whether there is one group, whose events rest on nothing but its counts and the parameters.
+func (e *Exact) HasOnlyCounts() bool {
+	for i := range e.pools {
+		rule := e.pools[i].rule
+		if rule == nil {
+			return false
+		}
+		if _, constant := e.w.Quantities.Constant(rule.Amount); !constant {
+			return false
+		}
+	}
+	return e.isLone() && e.plainModel
+}
 
 // findQuick finds the pools whose events need only the counts and the tickets changed.
 func (e *Exact) findQuick() {

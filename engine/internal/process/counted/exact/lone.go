@@ -106,7 +106,11 @@ func (e *Exact) fireAlone(horizon float64, allowed int64) process.Turn {
 	left, draws, now, next := allowed, 0, e.next.Next, e.next.Next
 	for ; next < horizon && left > 0 && draws < mostAtOnce && e.w.Clock.Err() == nil; draws++ {
 		before := e.w.Agents.Events()
-		i, height, at := e.runQuickly(next, min(horizon, math.Nextafter(e.w.Agents.QuietUntil(), math.Inf(1))), horizon, left-1)
+		quiet, most := min(horizon, math.Nextafter(e.w.Agents.QuietUntil(), math.Inf(1))), left-1
+		if terms := e.lone.terms; len(terms) == 2 && terms[0].sure == 1 && terms[1].sure == 1 {
+			next, most = e.runPair(next, quiet, most)
+		}
+		i, height, at := e.runQuickly(next, quiet, horizon, most)
 		if made := e.w.Agents.Events() - before; made > 0 {
 			e.w.Agents.UpdateLoneGroup()
 			left, draws, now = left-made, draws+int(made), e.w.Agents.LastChange()
@@ -146,7 +150,10 @@ func (e *Exact) runQuickly(next, quiet, horizon float64, most int64) (pool int, 
 			t.agents, t.sources = t.agents+shift.agents, t.sources+shift.sources
 			total = t.layAfter(total)
 		}
-		agents.CountInLoneGroup(t.from, t.to, next)
+		change := agents.Transition(t.from, t.to)
+		change.Count(next)
+		change.MarkPeak(next)
+		agents.CountEvents(1, next)
 		draw := e.random.Uint64()
 		wait, ok := rng.QuickExp(draw)
 		if !ok {

@@ -1,0 +1,40 @@
+package luafit_test
+
+import (
+	"fmt"
+	"testing"
+
+	"epish/internal/jobs/experiment"
+	"epish/luabind/internal/luatest"
+)
+
+const school = `
+local rows = {}
+for t, boys in ipairs { 3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4 } do rows[t] = { t = t, in_bed = boys } end
+local school = {
+  scenario = { model = epi.models.sir { beta = 1.8, gamma = 0.5 }, space = epi.space.mixed { n = 763 }, init = { I = 1 } },
+  data = rows, observe = { in_bed = { count = "I", noise = "negative_binomial", size = 10 } },
+}
+`
+
+func oneWorker(o *experiment.Options) { o.Workers = 1 }
+
+func BenchmarkFilter(b *testing.B) {
+	for _, work := range []struct{ name, source string }{
+		{"school", school + "school.particles = 10000"},
+		{"policy", school + `school.particles = 1000
+			school.scenario.policies = epi.lockdown.policy { when = "I >= 100", duration = 1, scale = { beta = 0.9 } }`},
+		{"function", school + `school.particles = 1000
+			local definition = school.scenario.model:definition()
+			definition.rules[2].rate = function(_, p) return p.gamma end
+			school.scenario.model = epi.model(definition)`},
+		{"network", school + `school.particles = 1000
+			school.scenario = { model = epi.models.sir { beta = 0.15, gamma = 0.5 }, space = epi.graph.erdos_renyi { n = 1000, mean_degree = 10, seed = 1 }, init = { I = 3 } }`},
+	} {
+		b.Run(work.name, func(b *testing.B) {
+			if _, _, err := luatest.Try(b, fmt.Sprintf("%s\nfor _ = 1, %d do epi.likelihood(school) end", work.source, b.N), oneWorker); err != nil {
+				b.Fatal(err)
+			}
+		})
+	}
+}
