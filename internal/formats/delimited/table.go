@@ -39,6 +39,8 @@ type Dialect struct {
 	Dicts bool
 	// IsHeader accepts cells that can only be a header, and so show the separator.
 	IsHeader func(cells []string) bool
+	// Separate, if not nil, sees the first lines and may tell the separator, or else returns 0.
+	Separate func(lines []string) byte
 	// Claim, if not nil, sees each comment, and keeps those that it accepts out of the preamble.
 	Claim func(t *Table, line int, comment string) bool
 }
@@ -68,6 +70,9 @@ func NewTable(l *Lines, dialect Dialect) (*Table, error) {
 			t.Separator, content = declared[0], content[1:]
 			l.Next()
 		}
+	}
+	if t.Separator == 0 && t.Separate != nil {
+		t.Separator = t.Separate(content)
 	}
 	if t.Separator == 0 {
 		t.Separator = detectSeparator(content, t.IsHeader)

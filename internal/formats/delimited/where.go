@@ -41,16 +41,26 @@ func Find(column source.Pick, header []string, width int) (int, error) {
 
 // Keep returns the rows that match in the column with an index. Each value must be in some row.
 func (m Match) Keep(rows []Row, column int) ([]Row, error) {
-	cells := Column(rows, column)
+	if err := m.CheckFound(lists.Set(Column(rows, column))); err != nil {
+		return nil, err
+	}
+	return slices.DeleteFunc(slices.Clone(rows), func(r Row) bool { return !m.Accepts(r.Cell(column)) }), nil
+}
+
+// Accepts reports whether a cell has one of the values.
+func (m Match) Accepts(cell string) bool {
+	return slices.ContainsFunc(m.Values, func(wanted string) bool { return sameValue(cell, wanted) })
+}
+
+// CheckFound fails unless each value is among the cells of the column.
+func (m Match) CheckFound(found map[string]bool) error {
+	cells := slices.Sorted(maps.Keys(found))
 	for _, wanted := range m.Values {
 		if !slices.ContainsFunc(cells, func(cell string) bool { return sameValue(cell, wanted) }) {
-			return nil, fmt.Errorf("column %s is never %s; it is %s", m.Column, phrase.Quote(wanted),
-				phrase.Some(lists.Map(slices.Sorted(maps.Keys(lists.Set(cells))), phrase.Quote)))
+			return fmt.Errorf("column %s is never %s; it is %s", m.Column, phrase.Quote(wanted), phrase.Some(lists.Map(cells, phrase.Quote)))
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(rows), func(r Row) bool {
-		return !slices.ContainsFunc(m.Values, func(wanted string) bool { return sameValue(r.Cell(column), wanted) })
-	}), nil
+	return nil
 }
 
 // sameValue takes 2020.0 for 2020, and TRUE for true.

@@ -1,14 +1,9 @@
 package datafile
 
 import (
-	"strconv"
-
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/base/lists"
-	"epish/internal/formats/delimited"
 	"epish/internal/formats/matrixfile"
-	"epish/internal/formats/source"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/fileoption"
 )
@@ -16,7 +11,7 @@ import (
 var loadMatrix = api.Function{
 	Name: "epi.matrix.load",
 	Params: []api.Field{
-		pathParam("A table as text or an .xlsx workbook, which may be gzipped or in a zip archive."),
+		tableParam,
 		{Name: "options", Type: api.Record(
 			api.Field{Name: "format", Type: api.OneOf("wide", "long"), Help: "Whether a line holds a row of the matrix, or a pair of groups and its value."},
 			api.Field{Name: "columns", Help: "The columns of the long form.", Type: api.Record(
@@ -24,14 +19,12 @@ var loadMatrix = api.Function{
 				api.Field{Name: "to", Type: fileoption.ColumnType, Help: "Its column: the contact, or the destination."},
 				api.Field{Name: "value", Type: fileoption.ColumnType, Help: "The entry."},
 			)},
-			api.Field{Name: "where", Type: api.Table.Named("table<integer|string, any>"),
+			api.Field{Name: "where", Type: whereType,
 				Help: `The values to keep in a file of several matrices, as in { setting = "home" } or { [1] = "ISR" }.`},
 			api.Field{Name: "header", Type: api.Boolean, Help: "Whether the first row, or a comment above it, names the columns."},
 			api.Field{Name: "row_labels", Type: api.Boolean, Help: "Whether the first column names the rows."},
 			api.Field{Name: "fill", Type: api.NotNegative, Help: "The number that a blank, NA or NaN stands for. Without it they are errors."},
-			fileoption.Sheet,
-			api.Field{Name: "member", Type: api.String, Help: "The file to read in a zip archive that holds several."},
-			fileoption.Skip, fileoption.Separator, fileoption.Decimal, fileoption.Encoding,
+			fileoption.Sheet, memberKey, fileoption.Skip, fileoption.Separator, fileoption.Decimal, fileoption.Encoding,
 		)},
 	},
 	Returns: "number[][]",
@@ -51,12 +44,7 @@ print(contacts.names[1], contacts[1][1], contacts[1][2])`,
 		if err != nil {
 			return nil, err
 		}
-		host.Job.NoteInput(path)
-		for _, note := range m.Notes {
-			if host.Count(note) == 0 { // a sweep loads its matrix at every point
-				host.Notef("%s", note)
-			}
-		}
+		noteLoaded(host, path, m.Notes)
 		rows := api.NewList(c.L, m.Rows, func(row []float64) lua.LValue { return api.NewList(c.L, row, api.Float) })
 		if m.Names != nil {
 			rows.RawSetString("names", api.NewList(c.L, m.Names, api.Text))
@@ -77,22 +65,6 @@ func matrixOptions(v api.Value) (o matrixfile.Options, err error) {
 	if o.Separator, o.Decimal, err = fileoption.Marks(v); err != nil {
 		return o, err
 	}
-	o.Where, err = fileoption.Where(v.Get("where"), func(column source.Pick, values []api.Value) delimited.Match {
-		return delimited.Match{Column: column, Values: lists.Map(values, cellText)}
-	})
+	o.Where, err = matches(v.Get("where"))
 	return o, err
-}
-
-func ifGiven[T any](v api.Value, read func(api.Value) T) *T {
-	if !v.Given() {
-		return nil
-	}
-	return new(read(v))
-}
-
-func cellText(v api.Value) string {
-	if v.Is(api.Boolean) {
-		return strconv.FormatBool(v.Bool())
-	}
-	return v.Name()
 }

@@ -1,4 +1,4 @@
-// Package datafile lets scripts read and write JSON and CSV, and read matrices.
+// Package datafile lets scripts read and write JSON and CSV, and read matrices and counts of cases.
 package datafile
 
 import (
@@ -26,15 +26,16 @@ func withHelp(field api.Field, help string) api.Field {
 	return field
 }
 
-// Module declares epi.json, epi.csv, epi.matrix and epi.mkdir.
+// Module declares epi.json, epi.csv, epi.matrix, epi.data and epi.mkdir.
 func Module() api.Module {
 	return api.Module{
 		Namespaces: []api.Namespace{
 			{Name: "epi.json", Help: "JSON files and text."},
 			{Name: "epi.csv", Help: "Tables in CSV files."},
 			{Name: "epi.matrix", Help: "Matrices of contacts or travel in files."},
+			{Name: "epi.data", Help: "Counts of cases in files."},
 		},
-		Functions: []api.Function{readJSON, decodeJSON, readCSV, writeCSV, loadMatrix, makeFolder},
+		Functions: []api.Function{readJSON, decodeJSON, readCSV, writeCSV, loadMatrix, loadCases, makeFolder},
 	}
 }
 
