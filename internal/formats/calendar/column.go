@@ -29,6 +29,8 @@ type Style struct {
 	Period Period
 	// Near is a day of the century that a year of two digits is in.
 	Near *Day
+	// Others are dates by the same hand that are not read, but may show the order.
+	Others []string
 }
 
 // Cell is a date's text, and its line for messages.

@@ -68,16 +68,17 @@ const (
 	MMWR Weeks = "mmwr"
 )
 
+// EndOf returns the last day of the week that holds a day.
+func (w Weeks) EndOf(day Day) Day {
+	last := time.Sunday
+	if w == MMWR {
+		last = time.Saturday
+	}
+	return day + Day((last-day.time().Weekday()+7)%7)
+}
+
 // end returns the last day of a week, if the year has that week.
 func (w Weeks) end(year, week int) (Day, bool) {
-	lastWeekday := time.Sunday
-	if w == MMWR {
-		lastWeekday = time.Saturday
-	}
-	endOfFirst := func(year int) Day {
-		fourth := dayOf(year, 1, 4)
-		return fourth + Day((lastWeekday-fourth.time().Weekday()+7)%7)
-	}
-	end := endOfFirst(year) + Day(7*(week-1))
-	return end, week >= 1 && end < endOfFirst(year+1)
+	end := w.EndOf(dayOf(year, 1, 4)) + Day(7*(week-1))
+	return end, week >= 1 && end < w.EndOf(dayOf(year+1, 1, 4))
 }

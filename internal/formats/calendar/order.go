@@ -20,9 +20,14 @@ func (s Style) settleOrder(cells []distinctCell) (Order, error) {
 	}
 	dayFirst, monthFirst := onlyFits(DayFirst, MonthFirst), onlyFits(MonthFirst, DayFirst)
 	differs := slices.IndexFunc(cells, func(c distinctCell) bool { return s.fits(DayFirst, c) && c.numbers[0] != c.numbers[1] })
-	order := DayFirst
+	order, shown := DayFirst, dayFirst >= 0 || monthFirst >= 0
 	if monthFirst >= 0 {
 		order = MonthFirst
+	}
+	if !shown && differs >= 0 {
+		if others := s.orderOfOthers(); others != "" {
+			order, shown = others, true
+		}
 	}
 	switch {
 	case s.mayBeYearFirst(cells, order):
@@ -31,11 +36,21 @@ func (s Style) settleOrder(cells []distinctCell) (Order, error) {
 	case dayFirst >= 0 && monthFirst >= 0:
 		return "", textfile.ErrorAt(cells[monthFirst].Line, "%s has the month first, but %s on line %d has the day first; write them all one way",
 			phrase.Quote(cells[monthFirst].Text), phrase.Quote(cells[dayFirst].Text), cells[dayFirst].Line)
-	case dayFirst < 0 && monthFirst < 0 && differs >= 0 && !cells[differs].dotted: // where dates have points, the day comes first
+	case !shown && differs >= 0 && !cells[differs].dotted: // where dates have points, the day comes first
 		return "", textfile.ErrorAt(cells[differs].Line, `in %s either the day or the month may come first; say which with dates = "dmy" or dates = "mdy"`,
 			phrase.Quote(cells[differs].Text))
 	}
 	return order, nil
+}
+
+func (s Style) orderOfOthers() Order {
+	others := lists.Map(s.Others, func(text string) distinctCell { return distinctCell{Cell{Text: text}, scan(text)} })
+	s.Others = nil
+	if !slices.ContainsFunc(others, func(c distinctCell) bool { return s.fits(DayFirst, c) != s.fits(MonthFirst, c) }) {
+		return ""
+	}
+	order, _ := s.settleOrder(others) // if they fail, they show none
+	return order
 }
 
 func (s Style) fits(order Order, c distinctCell) bool {

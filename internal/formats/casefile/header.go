@@ -126,13 +126,15 @@ func (l *layout) header() int {
 	return best
 }
 
-// completes reports whether a row of text names a column that another leaves without a name.
-func (l *layout) completes(row, other int) bool {
-	if row < 0 || row >= len(l.rows) || l.hasValue(row) || min(delimited.Filled(l.rows[row].Cells), delimited.Filled(l.rows[other].Cells)) < 2 {
+// completes reports whether a row of text names a column that the row above only groups.
+func (l *layout) completes(row, above int) bool {
+	if row >= len(l.rows) || l.hasValue(row) || min(delimited.Filled(l.rows[row].Cells), delimited.Filled(l.rows[above].Cells)) < 2 {
 		return false
 	}
-	for column, name := range l.rows[row].Cells {
-		if name != "" && l.rows[other].Cell(column) == "" && column < len(l.columns) && l.columns[column] >= numberCell {
+	inGroup := false
+	for column, kind := range l.cells[row][:min(len(l.cells[row]), len(l.columns))] {
+		named := l.rows[above].Cell(column) != ""
+		if inGroup = inGroup || named; inGroup && !named && kind == textCell && l.columns[column] >= numberCell {
 			return true
 		}
 	}

@@ -23,6 +23,7 @@ func (t *table) readRows(lines *delimited.Lines) error {
 	var comment delimited.Row
 	file, err := delimited.NewTable(lines, delimited.Dialect{
 		Separator: t.Separator, Separate: separatorOf,
+		IsHeader: func(cells []string) bool { return len(cells) > 1 && slices.ContainsFunc(cells, namesTime) },
 		Claim: func(file *delimited.Table, line int, text string) bool {
 			cells, _ := delimited.Split(nil, strings.TrimLeft(text, "#% "), file.Separator) // prose need not split
 			r := delimited.Row{Line: line, Cells: delimited.TrimEmpty(cells), Padded: len(cells)}
@@ -79,6 +80,12 @@ func (t *table) takeHeader(file *delimited.Table, comment delimited.Row) error {
 		return textfile.ErrorAt(first.Line, "no row of dates or numbers follows %s; check that it is the right file, or name its separator with separator =", quoteRow(first))
 	case header < 0:
 		return textfile.ErrorAt(first.Line, "the table, which starts with %s, has no header; add a line that names the columns, such as date,cases", quoteRow(first))
+	}
+	t.otherDates = map[int]map[string]bool{}
+	for column, kind := range l.columns {
+		if kind == dateCell {
+			t.otherDates[column] = map[string]bool{}
+		}
 	}
 	names, usedAbove := l.names(header)
 	for i, r := range file.Sample[:header] {
@@ -139,6 +146,13 @@ func (t *table) addRow(r delimited.Row, filters []filter) error {
 	if kept {
 		r.Cells = lists.Map(r.Cells, textfile.PlainText)
 		t.records = append(t.records, record{Row: r})
+		return nil
+	}
+	const mostOtherDates = 1000
+	for column, dates := range t.otherDates {
+		if cell := r.Cell(column); len(dates) < mostOtherDates && !dates[cell] {
+			dates[strings.Clone(cell)] = true
+		}
 	}
 	return nil
 }

@@ -22,8 +22,10 @@ type table struct {
 	records []record
 	// columnLines gives the line of each column, if the file has its dates across the top.
 	columnLines []int
-	time        timeColumn
-	axis        axis
+	// otherDates has, for each column of dates, some from the rows that where leaves out.
+	otherDates map[int]map[string]bool
+	time       timeColumn
+	axis       axis
 	// names and origins give the name of each of a record's values, and its column in the file.
 	names   []string
 	origins []int
@@ -32,6 +34,8 @@ type table struct {
 
 	notes   []error
 	skipped int
+	// skippedMore says that some skipped lines have had no note of their own.
+	skippedMore bool
 }
 
 // record is a row of the file, or one that is added for a time that the file lacks.
@@ -50,13 +54,14 @@ func (t *table) noteAt(line int, format string, args ...any) {
 	t.notes = append(t.notes, textfile.ErrorAt(line, format, args...))
 }
 
-// noteSkipped passes over the later lines of long prose in silence, but never one with numbers.
+// noteSkipped names the first few lines, and more of those that have numbers.
 func (t *table) noteSkipped(r delimited.Row, as string) {
 	const mostProse, most = 5, 20
 	switch t.skipped++; {
 	case t.skipped <= mostProse, t.skipped <= most && slices.ContainsFunc(r.Cells, delimited.IsNumber):
 		t.note("skipped line %d, %s, as %s", r.Line, quoteRow(r), as)
-	case t.skipped == mostProse+1:
+	case !t.skippedMore:
+		t.skippedMore = true
 		t.note("skipped more lines, from line %d on", r.Line)
 	}
 }

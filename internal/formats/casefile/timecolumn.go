@@ -3,6 +3,7 @@ package casefile
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -109,7 +110,7 @@ func (t *table) respell(c timeColumn, cell string) string {
 	switch {
 	case !isNumber:
 		return cell
-	case t.Dates == Serial && math.Abs(x) < 1e6, x >= firstUsualSerial && x <= lastUsualSerial:
+	case t.Dates == Serial && math.Abs(x) < 3e5, x >= firstUsualSerial && x <= lastUsualSerial:
 		return calendar.FromSerial(int(math.Floor(x))).String()
 	case yearAndNumber().MatchString(cell) && (t.Weeks != "" || period == calendar.OneWeek || period == calendar.OneMonth):
 		return cell[:4] + "-" + cell[4:]
@@ -141,7 +142,7 @@ func (t *table) timeText(r record) string {
 	}
 	switch {
 	case !c.dated:
-		return cell
+		return plainDigits(cell)
 	case c.year < 0:
 		return t.respell(c, cell)
 	case c.month >= 0:
@@ -208,6 +209,7 @@ func isSeason(cell string) bool {
 // style is what the options and the column's name say of its dates.
 func (t *table) style() calendar.Style {
 	s := calendar.Style{Order: t.order(), Weeks: cmp.Or(t.Weeks, weeksIn(t.time.words)), Near: t.start}
+	s.Others = slices.Sorted(maps.Keys(t.otherDates[t.time.index]))
 	if s.Weeks == "" && t.time.year >= 0 {
 		s.Weeks = weeksIn(words(t.header.Cells[t.time.year]))
 	}

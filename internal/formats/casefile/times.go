@@ -47,9 +47,15 @@ func (t *table) readTimes() error {
 				r.Cells[t.time.index] = dates.Days[i].String()
 			}
 		}
+		if t.Weeks != "" && !t.Count.Given() && !lists.All(dates.Days, func(day calendar.Day) bool { return (day-dates.Days[0])%7 == 0 }) {
+			return fmt.Errorf("weeks is given, but the dates in column %s are not whole weeks apart; leave it out", t.describe(t.time.index))
+		}
 		t.findPeriod(dates.Days)
 	}
 	for i, day := range dates.Days {
+		if day > calendar.Last {
+			return textfile.ErrorAt(t.records[i].Line, "this week ends after %s; correct its year", calendar.Last)
+		}
 		t.records[i].at = float64(day)
 	}
 	return nil
@@ -61,6 +67,11 @@ func (t *table) findPeriod(days []calendar.Day) {
 	first, several := days[0], slices.Min(days) < slices.Max(days)
 	monthly := named == calendar.OneMonth || several && !t.Count.Given()
 	switch {
+	case t.Weeks != "":
+		t.axis.period = calendar.OneWeek
+		for i, day := range days {
+			days[i] = t.Weeks.EndOf(day)
+		}
 	case monthly && lists.All(days, func(day calendar.Day) bool { return day == calendar.EndOfMonth(day.Month()) }):
 		t.axis.period = calendar.OneMonth
 	case monthly && lists.All(days, func(day calendar.Day) bool { return day == calendar.StartOfMonth(day.Month()) }):
@@ -80,8 +91,8 @@ func (t *table) findPeriod(days []calendar.Day) {
 		}
 	case named == calendar.OneWeek && mentionsEnd().MatchString(t.time.words):
 		t.axis.period = calendar.OneWeek
-	case several && !t.Count.Given() && !mentionsEnd().MatchString(t.time.words):
-		t.note(`each row is taken to end on its date; if %s stands for the week that it opens, call its column "week_start"`, first)
+	case several && !t.Count.Given() && first != calendar.MMWR.EndOf(first) && !mentionsEnd().MatchString(t.time.words):
+		t.note(`each row is taken to end on its date; if %s stands for the week that holds it, give weeks = "iso" or weeks = "mmwr"`, first)
 	}
 	if days[0] != first {
 		t.note("each %s is timed at its last day, so %s is %s", t.axis.period, first, days[0])

@@ -98,8 +98,9 @@ func difference(total, before float64) float64 {
 	return rounded(total - before)
 }
 
-// warnOfNegatives reports corrections. A fraction is none, unless it is the fall of a running total.
+// warnOfNegatives reports corrections. A constant is none, nor is a fraction unless a running total falls by it.
 func (t *table) warnOfNegatives() {
+	counts := append(t.countColumns(), t.totals...)
 	for value, column := range t.origins {
 		var negative []record
 		for _, r := range t.records {
@@ -107,7 +108,7 @@ func (t *table) warnOfNegatives() {
 				negative = append(negative, r)
 			}
 		}
-		if negative == nil || column == t.time.index {
+		if negative == nil || column == t.time.index || len(negative) > 1 && !slices.Contains(counts, value) {
 			continue
 		}
 		found := lists.Map(negative, func(r record) string {

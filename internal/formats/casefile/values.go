@@ -2,6 +2,7 @@ package casefile
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -58,8 +59,9 @@ func (t *table) isMissing(cell string) bool {
 }
 
 var (
-	// withheld matches what agencies write for a small count.
-	withheld = textfile.LazyPattern(`(?i)^(?:(?:[<>]=?|[≤≥]) ?\d+|\*+|x|\[[cu]\]|suppressed)$`)
+	// bound and withheld match what agencies write for a small count.
+	bound    = textfile.LazyPattern(`^(?:[<>]=?|[≤≥]) ?\d+$`)
+	withheld = textfile.LazyPattern(`(?i)^(?:\*+|x|\[[cu]\]|suppressed)$`)
 	// code matches leading zeros, and more digits than a float holds.
 	code = textfile.LazyPattern(`^(?:0\d+|\d{16,})$`)
 )
@@ -95,9 +97,9 @@ func (t *table) readValues() error {
 func (t *table) nameColumns() {
 	taken := map[string]int{"t": 1, "date": 1}
 	for column, name := range t.header.Cells {
-		cells := t.column(column)
+		cells := lists.Map(t.column(column), plainDigits)
 		isTime := column == t.time.index && (name == "" || name == "t" || name == "date")
-		if isTime || name == "" && (delimited.Filled(cells) == 0 || column == 0 && lists.All(cells, numeral.IsInteger) && len(distinct(cells)) == len(cells)) {
+		if isTime || name == "" && (delimited.Filled(cells) == 0 || column == 0 && lists.All(cells, isWhole) && len(distinct(cells)) == len(cells) && t.width() > 2) {
 			continue
 		}
 		if name == "" {
@@ -115,6 +117,11 @@ func (t *table) nameColumns() {
 	}
 }
 
+func isWhole(cell string) bool {
+	x, isNumber := numeral.Plain(cell)
+	return isNumber && x == math.Trunc(x)
+}
+
 // numberCells returns a column's cells, with the missing ones empty, or nil unless it is one of numbers.
 func (t *table) numberCells(column int) []string {
 	cells := t.column(column)
@@ -125,8 +132,9 @@ func (t *table) numberCells(column int) []string {
 			cells[i] = ""
 		case code().MatchString(cell) && column != t.time.index:
 			return nil
-		case delimited.IsNumber(cells[i]), withheld().MatchString(cell):
+		case delimited.IsNumber(cells[i]), bound().MatchString(cell):
 			numbers++
+		case withheld().MatchString(cell): // this says nothing of the column
 		case isMissingWord(cell):
 			cells[i] = ""
 		default:
@@ -162,7 +170,7 @@ func (t *table) readNumbers(value, column int, cells []string, fileMark byte) er
 	for i, r := range t.records {
 		switch x, isNumber := parser.Parse(cells[i], r.Line); {
 		case isNumber:
-			r.values[value] = number(x + 0) // not -0
+			r.values[value] = number(x)
 		case delimited.IsNumber(cells[i]):
 			return textfile.ErrorAt(t.lineOf(r, column), `column %s holds %s, which is no number with decimal = "%c"; name the other mark`,
 				t.describe(column), phrase.Quote(cells[i]), parser.Decimal)

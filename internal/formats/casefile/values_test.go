@@ -1,6 +1,10 @@
 package casefile
 
-import "testing"
+import (
+	"testing"
+
+	"epish/internal/formats/calendar"
+)
 
 const thousands = "cases | 1 987 | 2 1234"
 
@@ -17,7 +21,7 @@ var valueExamples = map[string]example{
 	"withheld as missing":    {text: "t,cases / 1,<5 / 2,7", options: Options{Missing: []string{"<5"}}, want: "cases | 1 nil | 2 7", note: silent},
 	"broken formula":         {text: "t,cases / 1,5 / 2,#REF!", want: "cases | 1 5 | 2 '#REF!'", note: "f:3: warning"},
 	"negative":               {text: "t,cases / 1,5 / 2,−3", want: "cases | 1 5 | 2 -3", note: `f:3: warning: column "cases" is negative: -3 at time 2`},
-	"longitude":              {text: "t,x / 1,-3.5", want: "x | 1 -3.5", note: silent},
+	"longitude":              {text: "t,x,y,z / 1,-3.5,-4,X / 2,-3.6,-4,X", want: "x y z | 1 -3.5 -4 'X' | 2 -3.6 -4 'X'", note: silent},
 	"thousands commas":       {text: `t,cases / 1,987 / 2,"1,234"`, want: thousands, note: "1,234 is read as in the thousands"},
 	"thousands points":       {text: "t;cases / 1;987 / 2;1.234", want: thousands, note: "1.234 is read as in the thousands"},
 	"thousands spaces":       {text: "t;cases / 1;987 / 2;1\u202f234", want: thousands, note: silent},
@@ -50,6 +54,7 @@ var valueExamples = map[string]example{
 	"from the start": {text: "onset / 2021-03-13", options: Options{Count: lineList.Count, Start: "2021-03-11"},
 		want: "count | 1 2021-03-12 0 | 2 2021-03-13 1", note: silent},
 	"cases by week":   {text: "id,onset / 1,2021-W01 / 2,2021-W03", options: lineList, want: "count | 7 2021-01-10 1 | 14 2021-01-17 0 | 21 2021-01-24 1"},
+	"days by week":    {text: "onset / 2021-03-08 / 2021-03-14 / 2021-03-15", options: Options{Count: lineList.Count, Weeks: calendar.ISO}, want: "count | 7 2021-03-14 2 | 14 2021-03-21 1"},
 	"cases by number": {text: "id,onset / 1,3 / 2,2 / 3,3", options: lineList, want: "count | 1 0 | 2 1 | 3 2"},
 	"undated cases": {text: "name,onset / Ann,2021-03-13 / Bo,NA / Cy,", options: lineList, want: "count | 1 2021-03-13 1",
 		note: `f:3: warning: column "onset" has no time in 2 rows`},

@@ -24,7 +24,7 @@ var loadCases = api.Function{
 			api.Field{Name: "cumulative", Type: api.Either(fileoption.ColumnType, api.ListOf(fileoption.ColumnType)), Help: "The columns of running totals, to turn into new cases."},
 			api.Field{Name: "fill_gaps", Type: api.Boolean, Help: "Whether a skipped date gets a row of missing values. By default it does in a regular series without running totals."},
 			api.Field{Name: "dates", Type: api.OneOf("dmy", "mdy", "ymd", casefile.Serial), Help: "The order in dates such as 03/04/21, or that they are a spreadsheet's counts of days."},
-			api.Field{Name: "weeks", Type: api.OneOf("iso", "mmwr"), Help: "Whether numbered weeks end on Sunday, or on Saturday as the CDC's do."},
+			api.Field{Name: "weeks", Type: api.OneOf("iso", "mmwr"), Help: "Whether weeks end on Sunday, or on Saturday as the CDC's do. Each date then stands for its week."},
 			api.Field{Name: "missing", Type: api.Either(api.String, api.Number, api.ListOf(api.Either(api.String, api.Number))),
 				Help: `What else stands for no value, such as "<5" or -99.`},
 			fileoption.Sheet, memberKey, fileoption.Skip, fileoption.Separator, fileoption.Decimal, fileoption.Encoding,
