@@ -2,8 +2,10 @@ package casefile
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
 	"epish/internal/formats/calendar"
 	"epish/internal/formats/textfile"
@@ -27,7 +29,20 @@ func (t *table) findStep() (regular bool) {
 		a.step = a.shortestStep()
 		return true
 	}
-	return 2*most >= len(t.records)-1 || a.dated && (a.step == 1 || a.step == 7)
+	divides := func(step float64) bool {
+		return lists.All(t.records, func(r record) bool { return math.Mod(a.position(r.at)-a.position(t.records[0].at), step) == 0 })
+	}
+	// Days or weeks may be skipped more often than not.
+	for _, step := range []float64{1, 7} {
+		if a.dated && step <= a.step && 2*counts[step] >= most && divides(step) {
+			a.step = step
+			return true
+		}
+	}
+	if t.FillGaps != nil && *t.FillGaps && divides(1) && !divides(a.step) {
+		a.step = 1
+	}
+	return 2*most >= len(t.records)-1
 }
 
 // fillGaps adds a row without values at each time that a regular series skips, since a fit takes the

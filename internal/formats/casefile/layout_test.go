@@ -44,6 +44,7 @@ var layoutExamples = map[string]example{
 	"slip in the last date": {text: "date,cases / 2021-03-13,5 / 2021-03-14,7 / 2021-03-1x,3", fails: `f:4: column "date" holds "2021-03-1x"`},
 	"short row":             {text: "date,cases,deaths / 2021-03-13,5,0 / 2021-03-14,7", only: cases, want: twoDays, note: "f:3: warning: cells are lacking"},
 	"long row":              {text: "date,cases / 2021-03-13,5 / 2021-03-14,1,234", fails: "f:3: this row"},
+	"row pushed along":      {text: "date,cases,note / 2021-03-13,5, / 2021-03-14,7,000,", only: cases, want: twoDays, note: "f:3: warning: there are too many commas"},
 	"no header":             {text: "2021-03-13,5 / 2021-03-14,7", fails: "has no header"},
 	"only a header":         {text: "date,cases", fails: "no row of dates or numbers"},
 	"empty":                 {fails: "holds no rows"},

@@ -7,7 +7,6 @@ import (
 
 	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
-	"epish/internal/formats/calendar"
 	"epish/internal/formats/delimited"
 	"epish/internal/formats/textfile"
 )
@@ -23,9 +22,9 @@ func (t *table) sortByTime() error {
 				t.axis.show(b.at), a.Line, t.tellApart(a, b, others), t.describe(t.time.index))
 		}
 	}
-	switch period := periodIn(t.time.words); {
+	switch {
 	case disorder == nil:
-	case !t.axis.dated && (period == calendar.OneWeek || period == calendar.OneMonth):
+	case !t.axis.dated && t.time.countsWeeksOrMonths():
 		return textfile.ErrorAt(disorder.Line, "column %s is out of order at %g, as if a new year began; add a column of years, or sort the rows",
 			t.describe(t.time.index), disorder.at)
 	default:
@@ -50,20 +49,22 @@ var luaName = textfile.LazyPattern(`^[A-Za-z_]\w*$`)
 func (t *table) tellApart(a, b record, columns []int) string {
 	values := func(column int) []string { return distinct(t.column(column)) }
 	columns = slices.DeleteFunc(columns, func(column int) bool { return a.Cell(column) == b.Cell(column) })
-	columns = prefer(columns, func(column int) bool { return kindOf(cmp.Or(a.Cell(column), b.Cell(column))) == textCell })
+	columns = prefer(columns, func(column int) bool {
+		return !delimited.IsNumber(a.Cell(column)) && !delimited.IsNumber(b.Cell(column))
+	})
 	columns = prefer(columns, func(column int) bool { return len(values(column)) < len(t.records) })
 	columns = prefer(columns, func(column int) bool {
 		return t.header.Cells[column] != "" && a.Cell(column) != "" && b.Cell(column) != ""
 	})
 	if len(columns) == 0 {
-		return "remove one of the two"
+		return "remove one of the two or add them up"
 	}
 	// Of a region's code and its name, the name is the longer.
 	column := slices.MinFunc(columns, func(x, y int) int {
 		return cmp.Or(cmp.Compare(len(values(x)), len(values(y))), cmp.Compare(len(a.Cell(y)), len(a.Cell(x))))
 	})
-	if delimited.IsNumber(a.Cell(column)) && 2*len(values(column)) > max(len(t.records), 4) {
-		return "remove one of the two"
+	if delimited.IsNumber(a.Cell(column)) && 2*len(values(column)) > len(t.records) {
+		return "remove one of the two or add them up"
 	}
 	key := t.header.Cells[column]
 	if !luaName().MatchString(key) {

@@ -167,3 +167,20 @@ func (t *table) warnOfNearMatches(f filter) {
 		}
 	}
 }
+
+var splitThousands = textfile.LazyPattern(`(?:^|,)[1-9]\d{0,2},\d{3}(?:,|$)`)
+
+// warnOfRaggedRows points out rows that may be cut short, or pushed along into their empty last cell.
+func (t *table) warnOfRaggedRows() {
+	warn := func(fault string, has func(record) bool) {
+		if i := slices.IndexFunc(t.records, has); i >= 0 {
+			t.noteAt(t.records[i].Line, "warning: "+fault, phrase.Count(lists.Count(t.records, has), "row"))
+		}
+	}
+	named := len(delimited.TrimEmpty(t.header.Cells))
+	warn("cells are lacking at the end of %s, of which this is the first; they are read as missing", func(r record) bool { return r.Padded < named })
+	usual := slices.MinFunc(t.records, func(a, b record) int { return a.Padded - b.Padded }).Padded
+	warn("there are too many commas in %s, of which this is the first; put quotation marks around a number such as 1,234", func(r record) bool {
+		return t.Separator == ',' && r.Padded > max(usual, t.width()) && splitThousands().MatchString(strings.Join(r.Cells, ","))
+	})
+}

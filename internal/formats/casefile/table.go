@@ -119,3 +119,11 @@ func distinct(cells []string) []string {
 		return repeated
 	})
 }
+
+// prefer keeps the columns that pass a test, unless none does.
+func prefer(columns []int, test func(column int) bool) []int {
+	if passed := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !test(column) }); len(passed) > 0 {
+		return passed
+	}
+	return columns
+}

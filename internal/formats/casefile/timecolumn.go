@@ -2,15 +2,12 @@ package casefile
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"epish/internal/base/lists"
-	"epish/internal/base/phrase"
 	"epish/internal/formats/calendar"
 	"epish/internal/formats/delimited"
 	"epish/internal/formats/numeral"
@@ -20,12 +17,17 @@ import (
 // timeColumn says where a row's time is, and how it is written.
 type timeColumn struct {
 	index int
-	// words are those of its name.
-	words string
+	// words are those of its name, and period is any that they mention.
+	words  string
+	period calendar.Period
 	// dated is false if the times are plain numbers.
 	dated bool
 	// year and month are the columns that complete the date, or -1.
 	year, month int
+}
+
+func (c timeColumn) countsWeeksOrMonths() bool {
+	return c.period == calendar.OneWeek || c.period == calendar.OneMonth
 }
 
 // Serial dates are known by lying between 1970 and 2100.
@@ -39,20 +41,16 @@ var (
 
 // sample returns cells from all parts of a column, without the missing ones and those of prose.
 func (t *table) sample(column int) []string {
-	const most = 200
+	// A large prime spreads the picks, and keeps them out of step with the regions.
+	const most, stride = 500, 1_000_003
 	var cells []string
-	for _, r := range t.records {
+	for i := 0; i < len(t.records) && len(cells) < most; i++ {
+		r := t.records[i*stride%len(t.records)]
 		if cell := r.Cell(column); !t.isMissing(cell) && (len(r.Cells) > 1 || t.width() == 1 || isValue(cell)) {
 			cells = append(cells, cell)
 		}
 	}
-	if len(cells) <= most {
-		return cells
-	}
-	for i := range most {
-		cells[i] = cells[i*len(cells)/most]
-	}
-	return cells[:most]
+	return cells
 }
 
 // mostly leaves out of account the words that totals and units put in a column of times.
@@ -80,14 +78,15 @@ func (t *table) findTime() (err error) {
 // asTime says how a column would be read if it held the times.
 func (t *table) asTime(column int) timeColumn {
 	c := timeColumn{index: column, words: words(t.header.Cells[column]), year: -1, month: -1}
+	c.period = periodIn(c.words)
 	cells := t.sample(column)
 	if c.dated = mostly(cells, func(cell string) bool { return t.spellsDate(c, cell) }); c.dated {
 		return c
 	}
-	switch period := periodIn(c.words); {
-	case period == calendar.OneWeek, period == calendar.OneMonth:
+	switch {
+	case c.countsWeeksOrMonths():
 		c.year = t.partner(c, calendar.OneYear)
-	case period == calendar.OneDay && t.partner(c, calendar.OneMonth) >= 0:
+	case c.period == calendar.OneDay && t.partner(c, calendar.OneMonth) >= 0:
 		c.year, c.month = t.partner(c, calendar.OneYear), t.partner(c, calendar.OneMonth)
 	}
 	c.dated = c.year >= 0
@@ -106,13 +105,12 @@ func (t *table) spellsDate(c timeColumn, cell string) bool {
 func (t *table) respell(c timeColumn, cell string) string {
 	const secondsPerDay = 86_400
 	x, isNumber := numeral.Plain(cell)
-	period := periodIn(c.words)
 	switch {
 	case !isNumber:
 		return cell
 	case t.Dates == Serial && math.Abs(x) < 3e5, x >= firstUsualSerial && x <= lastUsualSerial:
 		return calendar.FromSerial(int(math.Floor(x))).String()
-	case yearAndNumber().MatchString(cell) && (t.Weeks != "" || period == calendar.OneWeek || period == calendar.OneMonth):
+	case yearAndNumber().MatchString(cell) && (t.Weeks != "" || c.countsWeeksOrMonths()):
 		return cell[:4] + "-" + cell[4:]
 	case x > 1e11 && x < 1e13 && math.Mod(x, 1000*secondsPerDay) == 0: // Unix time, in milliseconds or seconds
 		return calendar.Day(x / 1000 / secondsPerDay).String()
@@ -151,61 +149,6 @@ func (t *table) timeText(r record) string {
 	return t.respell(c, r.Cell(c.year)) + "-" + t.respell(c, cell)
 }
 
-// prefer keeps the columns that pass a test, unless none does.
-func prefer(columns []int, test func(column int) bool) []int {
-	if passed := slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return !test(column) }); len(passed) > 0 {
-		return passed
-	}
-	return columns
-}
-
-// guessTime finds the column that plainly holds the times.
-func (t *table) guessTime() (int, error) {
-	name := func(column int) string { return words(t.header.Cells[column]) }
-	spelt := func(column int) bool {
-		return mostly(t.sample(column), func(cell string) bool { return kindOf(cell) == dateCell && !isSeason(cell) })
-	}
-	columns := t.columnsWhere(func(column int) bool {
-		cells := t.sample(column)
-		return len(cells) > 0 && namesTime(t.header.Cells[column]) && (t.asTime(column).dated || mostly(cells, delimited.HasDigit)) ||
-			spelt(column) || len(distinct(cells)) > 1 && mostly(cells, calendar.IsFullDate)
-	})
-	for _, test := range []func(column int) bool{
-		func(column int) bool { return len(distinct(t.sample(column))) > 1 }, // not the day of publication
-		func(column int) bool { return t.asTime(column).dated },
-		func(column int) bool { return plainDate().MatchString(name(column)) },
-		func(column int) bool { return mostly(t.sample(column), calendar.IsFullDate) },
-		func(column int) bool {
-			return mentionsEnd().MatchString(name(column)) && t.someName(columns, mentionsStart().MatchString)
-		},
-		func(column int) bool { return name(column) == "t" },
-		func(column int) bool { return periodIn(name(column)) == calendar.OneDay && t.asTime(column).month >= 0 },
-	} {
-		columns = prefer(columns, test)
-	}
-	switch len(columns) {
-	case 0:
-		return 0, fmt.Errorf("none of its columns (%s) plainly holds dates or times; say which does with time =", t.list(t.columnsWhere(func(int) bool { return true })))
-	case 1:
-		return columns[0], nil
-	}
-	return 0, fmt.Errorf("%d of its columns could give the time (%s); say which, as in time = %[3]s, or count = %[3]s if each row is one case",
-		len(columns), t.list(columns), t.describe(columns[0]))
-}
-
-func (t *table) someName(columns []int, test func(words string) bool) bool {
-	return slices.ContainsFunc(columns, func(column int) bool { return test(words(t.header.Cells[column])) })
-}
-
-func (t *table) list(columns []int) string { return phrase.Some(lists.Map(columns, t.describe)) }
-
-// isSeason accepts 2020/21, which is spelt as a week is.
-func isSeason(cell string) bool {
-	from, to, _ := strings.Cut(strings.Replace(cell, "-", "/", 1), "/")
-	year, _ := strconv.Atoi(from)
-	return len(from) == 4 && to == fmt.Sprintf("%02d", (year+1)%100)
-}
-
 // style is what the options and the column's name say of its dates.
 func (t *table) style() calendar.Style {
 	s := calendar.Style{Order: t.order(), Weeks: cmp.Or(t.Weeks, weeksIn(t.time.words)), Near: t.start}
@@ -213,11 +156,11 @@ func (t *table) style() calendar.Style {
 	if s.Weeks == "" && t.time.year >= 0 {
 		s.Weeks = weeksIn(words(t.header.Cells[t.time.year]))
 	}
-	switch period := periodIn(t.time.words); {
+	switch {
 	case t.Weeks != "":
 		s.Period = calendar.OneWeek
-	case period == calendar.OneWeek, period == calendar.OneMonth:
-		s.Period = period
+	case t.time.countsWeeksOrMonths():
+		s.Period = t.time.period
 	}
 	return s
 }

@@ -27,14 +27,12 @@ func (t *table) dropUntimed() error {
 		timed[last] = false
 	}
 	var kept []record
-	var undated, short []int
+	var undated []int
 	for i, r := range t.records {
 		cell, hasNumber := r.Cell(t.time.index), t.hasNumberBesideTime(r)
 		switch outside := i < first || i > last; {
 		case timed[i]:
-			if kept = append(kept, r); r.Padded < len(delimited.TrimEmpty(t.header.Cells)) {
-				short = append(short, r.Line)
-			}
+			kept = append(kept, r)
 		case slices.Equal(lists.Map(r.Cells, plainName), delimited.TrimEmpty(t.header.Cells)):
 			t.noteSkipped(r.Row, "the header again")
 		case slices.ContainsFunc(r.Cells, isTotal().MatchString) && (!delimited.HasDigit(cell) || isTotal().MatchString(cell) || i == last):
@@ -54,9 +52,7 @@ func (t *table) dropUntimed() error {
 	if t.records = kept; undated != nil {
 		t.noteAt(undated[0], "warning: column %s has no time in %s, of which this is the first; such rows are left out", t.describe(t.time.index), phrase.Count(len(undated), "row"))
 	}
-	if short != nil {
-		t.noteAt(short[0], "warning: cells are lacking at the end of %s, of which this is the first; they are read as missing", phrase.Count(len(short), "row"))
-	}
+	t.warnOfRaggedRows()
 	return nil
 }
 
@@ -88,10 +84,10 @@ func (t *table) hasNumberBesideTime(r record) bool {
 	return false
 }
 
-// addsUp accepts a last row that alone is called a total, though it has what looks like a time.
+// addsUp accepts a last row that alone is called a total, and so may have the sum of the times as its own.
 func (t *table) addsUp(last int) bool {
 	column := slices.IndexFunc(t.records[last].Cells, isTotal().MatchString)
-	if column < 0 || t.time.dated && t.time.year < 0 && t.timeText(t.records[last]) != t.timeText(t.records[last-1]) {
+	if column < 0 || t.time.dated && t.time.year < 0 {
 		return false
 	}
 	above := t.column(column)[:last]

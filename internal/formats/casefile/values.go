@@ -49,6 +49,9 @@ var missingWord = textfile.LazyPattern(`(?i)^(?:none|missing|unknown|no data|not
 func isMissingWord(cell string) bool { return missingWord().MatchString(cell) }
 
 func (t *table) isMissing(cell string) bool {
+	if t.Missing == nil {
+		return isMissingMark(cell)
+	}
 	if x, isNumber := numeral.Plain(cell); isNumber {
 		return slices.ContainsFunc(t.Missing, func(mark string) bool {
 			y, isNumber := numeral.Plain(mark)
@@ -59,8 +62,9 @@ func (t *table) isMissing(cell string) bool {
 }
 
 var (
-	// bound and withheld match what agencies write for a small count.
-	bound    = textfile.LazyPattern(`^(?:[<>]=?|[≤≥]) ?\d+$`)
+	// nearlyNumber matches a bound such as <5, and a count with the mark of a footnote.
+	nearlyNumber = textfile.LazyPattern(`^(?:(?:[<>]=?|[≤≥~]) ?\d+|\d[\d,. ]*(?:[*†‡]+|\[[^\]]*\]))$`)
+	// withheld matches what else agencies write for a small count.
 	withheld = textfile.LazyPattern(`(?i)^(?:\*+|x|\[[cu]\]|suppressed)$`)
 	// code matches leading zeros, and more digits than a float holds.
 	code = textfile.LazyPattern(`^(?:0\d+|\d{16,})$`)
@@ -132,7 +136,7 @@ func (t *table) numberCells(column int) []string {
 			cells[i] = ""
 		case code().MatchString(cell) && column != t.time.index:
 			return nil
-		case delimited.IsNumber(cells[i]), bound().MatchString(cell):
+		case delimited.IsNumber(cells[i]), nearlyNumber().MatchString(cell):
 			numbers++
 		case withheld().MatchString(cell): // this says nothing of the column
 		case isMissingWord(cell):
