@@ -31,11 +31,12 @@ func (a *app) plotCommand() *cobra.Command {
 		Use:   "plot [RUN]",
 		Short: "Draw a logged run, or its sweep or comparison",
 		Long: `Draws a run from the log alone, in the terminal or as PNG, SVG or PDF. Without a
-number it draws the newest. The flags are the options of result:plot.`,
+number it draws the newest. The flags are the options of result:plot and fit:plot.`,
 		Example: `  epish plot
   epish plot 3 --out run3.png
   epish plot 3 --kind histogram --y final.R
   epish plot 3 --kind incidence --strata child,adult
+  epish plot 5 --kind posterior --out pairs.png
   epish plot 4 --all --x beta --y peak.I --by n --out sweep.pdf`,
 		Args:              takesRun(0, &f.number),
 		ValidArgsFunction: cobra.NoFileCompletions,
@@ -52,7 +53,7 @@ number it draws the newest. The flags are the options of result:plot.`,
 	flags.Var(countFlag(&f.Traces, math.MaxInt32), "traces", "how many single replicates to draw with the curves")
 	flags.Var(countFlag(&f.Replicate, math.MaxInt32), "replicate", "the one that a tree shows (default 1)")
 	flags.StringVar(&f.X, "x", "", "the `PARAMETER` along the x axis")
-	flags.StringSliceVar(&f.Y, "y", nil, "`QUANTITIES` such as final.R, end_time or measures.cost")
+	flags.StringSliceVar(&f.Y, "y", nil, "`QUANTITIES` such as final.R, end_time or measures.cost, or a fit's columns or parameters")
 	flags.StringVar(&f.Z, "z", "", "the `QUANTITY` that a heat map shows")
 	flags.StringSliceVar(&f.By, "by", nil, "`PARAMETERS` whose values get a colour each")
 	flags.StringSliceVar(&f.Panels, "panels", nil, "`PARAMETERS` whose values get a panel each")

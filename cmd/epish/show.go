@@ -19,8 +19,8 @@ func (a *app) showCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "show [RUN]",
 		Short: "Show a run's outcomes and where it came from",
-		Long: `Shows a run's outcomes, the table of its sweep or comparison, and what it rests
-on. Without a number it shows the newest run.`,
+		Long: `Shows a run's outcomes or a fit's parameters, the table of its sweep or comparison,
+and what it rests on. Without a number it shows the newest run.`,
 		Example:           "  epish show\n  epish show 3\n  epish show 3 --script > again.lua",
 		Args:              takesRun(0, &number),
 		ValidArgsFunction: cobra.NoFileCompletions,

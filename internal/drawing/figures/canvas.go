@@ -16,6 +16,9 @@ type canvas struct {
 	render.Panel
 	// groups are those of the first sheet, which its overlays follow.
 	groups []group
+	// A closed one takes no overlay, and none draws the columns that have panels elsewhere.
+	closed    bool
+	elsewhere []string
 }
 
 // group is a series with the rows that it shows.
@@ -31,6 +34,11 @@ var styles = map[Kind]render.Style{Points: render.Points, LinePoints: render.Lin
 
 func (s *sheet) draw(c *canvas, rows []int) error {
 	switch f, isFunc := s.Data.(Func); {
+	case c.closed:
+		return nil
+	case s.finished != nil:
+		s.drawFinished(c, rows[0])
+		return nil
 	case isFunc && c.groups != nil:
 		return f.drawOver(c, s)
 	case s.tree != nil:
@@ -51,7 +59,7 @@ func (s *sheet) draw(c *canvas, rows []int) error {
 		return err
 	}
 	var groups []group
-	for _, y := range s.Y {
+	for _, y := range without(s.Y, c.elsewhere) {
 		for _, part := range parts {
 			series, err := s.series(c, part, y, edges)
 			if err != nil {
@@ -75,7 +83,7 @@ func (s *sheet) dress(c *canvas, series *render.Series, row int, y string) {
 	series.Dashed = s.Dashed != nil && *s.Dashed
 	series.State = slices.Equal(s.By, []string{stateColumn}) && len(s.Y) == 1
 	namesGroup := slices.ContainsFunc(c.groups, func(g group) bool { return g.series.Group == y })
-	if len(s.Y) > 1 || namesGroup && series.Group == "" {
+	if len(without(s.Y, c.elsewhere)) > 1 || namesGroup && series.Group == "" {
 		series.Group = joined(y, series.Group)
 	}
 	if state := s.stateOf(y); state != "" && s.Colour == nil && len(s.By) == 0 && c.groups == nil {
@@ -136,8 +144,11 @@ func (s *sheet) repeated(columns string) error {
 	return fmt.Errorf("several rows have the same %s, and one would hide the others; part them with by or panels, or average them first", columns)
 }
 
-// positions reads x, and gives each text a place along the axis.
+// positions reads x, and gives each date or other text a place along the axis.
 func (s *sheet) positions(c *canvas, rows []int) ([]float64, error) {
+	if c.X.Calendar != nil && s.dates() != nil {
+		return s.placeDates(c.X.Calendar, rows), nil
+	}
 	if named := c.X.Names != nil || c.groups == nil && s.table.hasText(s.X); !named {
 		return s.table.numbers(rows, s.X)
 	}

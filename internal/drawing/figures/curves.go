@@ -80,6 +80,9 @@ func (c *catalogue) curves(ctx context.Context, p Plot) (*sheet, error) {
 	if err != nil {
 		return nil, err
 	}
+	if data := c.kept().sharedData(); data != nil {
+		s.useDatesOf(data)
+	}
 	if p.Traces > 0 {
 		s.traces = traces
 	}

@@ -15,7 +15,7 @@ import (
 // Kind is a way to show data.
 type Kind string
 
-// The kinds. Curves, Incidence and Tree are for runs and live simulations.
+// The kinds. Curves, Incidence and Tree are for runs and live simulations, and the last three for fits.
 const (
 	Line       Kind = "line"
 	Points     Kind = "points"
@@ -28,13 +28,17 @@ const (
 	Curves     Kind = "curves"
 	Incidence  Kind = "incidence"
 	Tree       Kind = "tree"
+	Fit        Kind = "fit"
+	Posterior  Kind = "posterior"
+	Chains     Kind = "chains"
 )
 
 // Kinds lists the names of the kinds.
-var Kinds = []string{"line", "points", "linepoints", "steps", "bars", "histogram", "ccdf", "heat", "curves", "incidence", "tree"}
+var Kinds = []string{"line", "points", "linepoints", "steps", "bars", "histogram", "ccdf", "heat", "curves", "incidence", "tree", "fit", "posterior", "chains"}
 
 func (k Kind) isDistribution() bool { return k == Histogram || k == CCDF }
 func (k Kind) isOverTime() bool     { return k == Curves || k == Incidence }
+func (k Kind) isOfFit() bool        { return k == Fit || k == Posterior || k == Chains }
 
 // What the band around a mean curve holds.
 const (
@@ -113,6 +117,11 @@ func Figure(ctx context.Context, plots ...Plot) (figure render.Figure, notes []s
 		if len(plots) == 1 && len(panels) > 1 {
 			figure.Title, p.Title = p.Title, ""
 		}
+		if len(plots) == 1 {
+			figure.Columns = sheets[0].columns
+		} else {
+			panels = slices.DeleteFunc(panels, func(panel render.Panel) bool { return panel.Blank })
+		}
 		for _, panel := range panels {
 			panel.Title = joined(p.Title, panel.Title)
 			figure.Panels = append(figure.Panels, panel)
@@ -135,6 +144,9 @@ func (p Plot) sheets(ctx context.Context) ([]*sheet, error) {
 		}
 		sheets = append(sheets, s)
 	}
+	if base.calendar == nil && !p.XAxis.Log {
+		base.calendar = sharedCalendar(sheets)
+	}
 	if len(sheets) > 1 {
 		err = base.makeRoomFor(sheets[1:])
 	}
@@ -150,6 +162,7 @@ func (p Plot) panels(sheets []*sheet) ([]render.Panel, error) {
 		}
 		c := &canvas{Panel: render.Panel{Title: base.table.label(rows[0], base.Panels), X: p.XAxis, Y: base.YAxis, MayBeEmpty: len(base.strata) > 1}}
 		c.X.Label, c.Y.Label = cmp.Or(c.X.Label, base.xLabel), cmp.Or(c.Y.Label, base.yLabel)
+		c.X.Calendar = base.calendar
 		for _, s := range sheets {
 			if err := s.draw(c, s.rowsIn(base, rows)); err != nil {
 				return nil, err
@@ -163,6 +176,9 @@ func (p Plot) panels(sheets []*sheet) ([]render.Panel, error) {
 func (p Plot) open(ctx context.Context, below *sheet) (*sheet, error) {
 	if below != nil && p.Dashed == nil {
 		p.Dashed = new(true)
+	}
+	if _, isRuns := p.Data.(Runs); !isRuns && p.Kind.isOfFit() {
+		return nil, notAFit(p.Kind)
 	}
 	s, err := p.Data.sheet(ctx, p, below)
 	if err != nil {
@@ -180,6 +196,13 @@ func (p Plot) open(ctx context.Context, below *sheet) (*sheet, error) {
 		return nil, errors.New("give both low and high, or else error alone")
 	}
 	return s, nil
+}
+
+func notAFit(kind Kind) error {
+	if kind == Fit {
+		return errors.New(`kind = "fit" is for a fit, or forecasts from one, with no options for states or outcomes`)
+	}
+	return fmt.Errorf("kind = %q is for a fit; plot what epi.fit returns", kind)
 }
 
 // makeRoomFor changes how a sheet is drawn so that it can be told from its overlays.

@@ -30,7 +30,14 @@ func (runs Runs) sheet(ctx context.Context, p Plot, below *sheet) (*sheet, error
 	if p.Low+p.High+p.Error != "" {
 		return nil, errors.New("low, high and error are for tables; runs bring their own intervals")
 	}
-	if below != nil {
+	switch {
+	case slices.ContainsFunc(runs, func(run *runlog.Run) bool { return run.Kind == runlog.Fit }):
+		return runs.fitSheet(ctx, p, below)
+	case runs.showsForecast(&p, below):
+		return runs.forecastSheet(ctx, p)
+	case p.Kind.isOfFit():
+		return nil, notAFit(p.Kind)
+	case below != nil:
 		p.Label = cmp.Or(p.Label, runs[0].Sweep, runs[0].Name, runlog.NameRuns(runs))
 	}
 	var strata, leftOut []string

@@ -27,6 +27,11 @@ type sheet struct {
 	traces *Table
 	// tree is the whole panel of a Tree.
 	tree *render.Panel
+	// finished has the panels of a fit or a forecast, by row, and columns how many must stand side by side, or 0.
+	finished []finished
+	columns  int
+	// calendar is not nil if x shows dates.
+	calendar *render.Calendar
 	// notes say why what it shows may be wrong.
 	notes []string
 	// captioned says that the notes must stay with the picture.
@@ -95,7 +100,9 @@ func (s *sheet) follow(below *sheet) {
 	if states := shared(below.States); s.Y == nil && len(states) > 0 {
 		s.Y = states
 	}
-	s.Panels = shared(below.Panels)
+	if s.Panels = shared(below.Panels); below.finished != nil && s.Kind == "" && s.Y != nil && len(without(s.Y, below.States)) == 0 {
+		s.Kind = Points // more observations
+	}
 }
 
 // free returns the columns that have no part yet, of text and of numbers.

@@ -151,7 +151,7 @@ type quantiser struct {
 }
 
 func newQuantiser(states []Colour) *quantiser {
-	q := &quantiser{palette: color.Palette{white, paleGrey, lightGrey, grey}, known: map[color.RGBA]uint8{}}
+	q := &quantiser{palette: color.Palette{white, paleGrey, lightGrey, Grey}, known: map[color.RGBA]uint8{}}
 	colours := slices.Compact(slices.Sorted(slices.Values(append([]Colour{Ink}, states...))))
 	const shades = 12
 	for _, c := range colours {

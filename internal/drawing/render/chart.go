@@ -18,6 +18,7 @@ type chart struct {
 	legend []entry
 	// yTicks is the number of ticks that the height has room for.
 	yTicks int
+	blank  bool
 }
 
 // point is a position within the axes, which run from 0 to 1.
@@ -31,7 +32,8 @@ type trace struct {
 	lines, bands [][]point
 	points       []point
 	// A bar is two opposite corners, and an error bar its two ends.
-	bars, errorBars [][2]point
+	bars, errorBars    [][2]point
+	bandInText, isMark bool
 }
 
 // entry is a line of the legend: a label, and how its series is drawn.
@@ -71,6 +73,9 @@ func (f Figure) charts() ([]chart, error) {
 
 func (c *chart) build(panel Panel, shared *looks) error {
 	*c = chart{title: printable(panel.Title), x: newScale(panel.X.printable()), y: newScale(panel.Y.printable()), heat: panel.Heat}
+	if c.blank = panel.Blank; c.blank {
+		return nil
+	}
 	if err := c.fit(panel.Series, panel.MayBeEmpty); err != nil {
 		return err
 	}
@@ -78,16 +83,20 @@ func (c *chart) build(panel Panel, shared *looks) error {
 	for i, s := range panel.Series {
 		e := entry{shared.of(s), printable(s.key()), s.Style, s.hasBand(), s.Dashed, s.Faint}
 		if s.key() == "" && s.Colour == nil && len(panel.Series) > 1 && (i > 0 || panel.Series[1].key() != "") {
-			e.colour = grey
+			e.colour = Grey
 		}
 		c.traces = append(c.traces, c.trace(e, s, barSpans(panel.Series, i)))
 		c.legend = addEntry(c.legend, e)
 		if s.Group != "" {
-			e.look, e.label = look{colour: grey}, printable(s.Label)
+			e.look, e.label = look{colour: Grey}, printable(s.Label)
 			styles = addEntry(styles, e)
 		}
 	}
 	c.legend = append(c.legend, styles...)
+	for _, mark := range panel.Marks {
+		e, x := entry{look: look{colour: Grey}, label: printable(mark.Label), dashed: true}, c.x.share(mark.X)
+		c.traces, c.legend = append(c.traces, trace{entry: e, lines: [][]point{{{x, 0}, {x, 1}}}, isMark: true}), addEntry(c.legend, e)
+	}
 	return nil
 }
 
@@ -150,7 +159,7 @@ func (c *chart) shows(s Series, i int) bool { return c.x.shows(s.X[i]) && c.y.sh
 func (c *chart) at(x, y float64) point { return point{c.x.share(x), c.y.share(y)} }
 
 func (c *chart) trace(e entry, s Series, spans [][2]float64) trace {
-	t := trace{entry: e}
+	t := trace{entry: e, bandInText: s.BandInText}
 	for _, run := range runs(len(s.X), func(i int) bool { return c.shows(s, i) }) {
 		if s.hasLine() {
 			t.lines = append(t.lines, c.path(s, s.Y, run))

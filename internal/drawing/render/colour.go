@@ -12,12 +12,14 @@ import (
 // Colour is an opaque colour, written as 0xRRGGBB.
 type Colour uint32
 
-// Ink is the colour of text and axes.
-const Ink Colour = 0x222222
+// Ink is the colour of text and axes, and Grey that of what only supports the data.
+const (
+	Ink  Colour = 0x222222
+	Grey Colour = 0x666666
+)
 
 const (
 	white     Colour = 0xFFFFFF
-	grey      Colour = 0x666666
 	lightGrey Colour = 0xBBBBBB
 	paleGrey  Colour = 0xEBEBEB
 )
@@ -33,6 +35,9 @@ var (
 		0x332288, 0xCC6677, 0x44AA99, 0x999933, 0xAA4499, 0x88CCEE, 0x882255, 0x117733, 0xDDCC77, 0x777777,
 	}
 )
+
+// PaletteColour returns the colour that series other than states get, by their order from 0.
+func PaletteColour(i int) Colour { return otherColours[i%len(otherColours)] }
 
 // RGBA implements color.Color.
 func (c Colour) RGBA() (r, g, b, a uint32) { return c.withAlpha(0xFF).RGBA() }
@@ -60,7 +65,7 @@ func ParseColour(text string) (Colour, error) {
 	case "black":
 		return Ink, nil
 	case "grey", "gray":
-		return grey, nil
+		return Grey, nil
 	}
 	if digits, ok := strings.CutPrefix(text, "#"); ok && len(digits) == 6 {
 		if n, err := strconv.ParseUint(digits, 16, 32); err == nil {
@@ -143,7 +148,7 @@ func (l *looks) next(s Series) look {
 		return look{l.states[len(l.states)-1], len(l.states) - 1}
 	}
 	l.others++
-	return look{otherColours[(l.others-1)%len(otherColours)], l.others - 1}
+	return look{PaletteColour(l.others - 1), l.others - 1}
 }
 
 // heatStops sample viridis, whose lightness rises evenly.

@@ -26,6 +26,15 @@ type Panel struct {
 	Heat   *Heat
 	// MayBeEmpty lets it have nothing to show, as one stratum among many may.
 	MayBeEmpty bool
+	Marks      []Mark
+	// Blank only keeps a place in the grid.
+	Blank bool
+}
+
+// Mark is an upright line across a panel.
+type Mark struct {
+	X     float64
+	Label string
 }
 
 // Axis says how one coordinate is shown.
@@ -38,6 +47,8 @@ type Axis struct {
 	Names []string
 	// Hidden leaves out the ticks of an axis whose numbers mean nothing.
 	Hidden bool
+	// Calendar, when not nil, has the ticks show dates.
+	Calendar *Calendar
 }
 
 // Style is the way in which a series is drawn.
@@ -72,6 +83,8 @@ type Series struct {
 	Dashed bool
 	// Faint draws thinly, for series that only support the others.
 	Faint bool
+	// BandInText has a terminal show the edges of the band, which it otherwise leaves out.
+	BandInText bool
 }
 
 // Heat is a value for each cell of a grid: Z[row][column], with NaN for none.

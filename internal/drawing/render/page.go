@@ -111,6 +111,9 @@ func (f Figure) draw(page draw.Canvas, charts []chart) error {
 	}
 	tiles := draw.Tiles{Cols: columns, Rows: rows, PadX: 2 * pageMargin, PadY: 1.5 * pageMargin}
 	for i := range charts {
+		if charts[i].blank {
+			continue
+		}
 		tile := tiles.At(page, i%columns, i/columns)
 		if !shared {
 			tile = drawLegend(tile, charts[i].legend, pageHeight/vg.Length(rows))

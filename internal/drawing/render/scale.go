@@ -94,6 +94,11 @@ func (s *scale) share(v float64) float64 {
 // ticks returns at most about the given number of labelled ticks.
 func (s *scale) ticks(most int) []tick {
 	most = max(most, 3)
+	if s.Calendar != nil && !s.Hidden {
+		if dates := s.Calendar.ticks(s.low, s.high, most); dates != nil {
+			return dates
+		}
+	}
 	switch {
 	case s.Hidden:
 		return nil

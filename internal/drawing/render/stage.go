@@ -59,7 +59,7 @@ func (g Grid) drawBackdrop(stage draw.Canvas, _ Frame) {
 		walls = append(walls, g.cell(stage, site).Path()...)
 	}
 	fill(stage, floor, paleGrey)
-	fill(stage, walls, grey)
+	fill(stage, walls, Grey)
 }
 
 func (g Grid) drawAgents(stage draw.Canvas, frame Frame, colours []Colour) {

@@ -5,6 +5,7 @@ import (
 	"io"
 	"math"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -32,7 +33,7 @@ func TerminalOf(w io.Writer) Terminal {
 	return Terminal{Columns: 80, Rows: 24}
 }
 
-// Print draws the figure with Braille dots, one panel below another. Bands are
+// Print draws the figure with Braille dots, one panel below another. Most bands are
 // left out, as they would bury the lines.
 func (f Figure) Print(w io.Writer, terminal Terminal) error {
 	charts, err := f.charts()
@@ -44,6 +45,9 @@ func (f Figure) Print(w io.Writer, terminal Terminal) error {
 		out.WriteString(printable(f.Title) + "\n")
 	}
 	for i := range charts {
+		if charts[i].blank {
+			continue
+		}
 		if i > 0 {
 			out.WriteString("\n")
 		}
@@ -132,8 +136,14 @@ func (c *chart) paint(s *screen) []legendItem {
 		for _, bar := range t.bars {
 			s.fill(bar[0], bar[1], t.colour)
 		}
+		for _, band := range t.bands {
+			if half := len(band) / 2; t.bandInText {
+				s.path(band[:half], t.colour, true)
+				s.path(band[half:], t.colour, true)
+			}
+		}
 		for _, path := range t.lines {
-			s.path(path, t.colour, t.dashed)
+			s.path(path, t.colour, t.dashed && !t.isMark)
 		}
 		for _, bar := range t.errorBars {
 			s.path(bar[:], t.colour, false)
@@ -160,6 +170,8 @@ func (c *chart) paint(s *screen) []legendItem {
 		symbol, named := symbols[e.label]
 		sample := "──"
 		switch {
+		case slices.ContainsFunc(c.traces, func(t trace) bool { return t.isMark && t.entry == e }):
+			sample = "⡇"
 		case named && !s.colour && len(c.legend) > 1:
 			sample = string(symbol)
 		case e.dashed:

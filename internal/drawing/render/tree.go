@@ -44,7 +44,7 @@ func Tree(infections []Infection) Panel {
 	}
 	assignRows(nodes, roots)
 
-	links := Series{Colour: new(grey), Faint: true}
+	links := Series{Colour: new(Grey), Faint: true}
 	cases := Series{Style: Points, Label: "infection", Colour: new(usualStates["I"]), Faint: len(nodes) > 100}
 	firsts := Series{Style: Points, Label: "first case", Colour: new(Ink)}
 	for _, root := range roots {

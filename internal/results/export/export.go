@@ -1,4 +1,4 @@
-// Package export writes the run log's tables as CSV, JSON or Parquet.
+// Package export writes the run log's tables, a fit's draws and a forecast's quantiles as CSV, JSON or Parquet.
 package export
 
 import (
@@ -25,6 +25,11 @@ func FormatOf(path string) string {
 		return format
 	}
 	return ""
+}
+
+// UnknownFormat is the error of a file's name that stands for none.
+func UnknownFormat(path string) error {
+	return fmt.Errorf("cannot tell the format of %q; end its name in .csv, .json or .parquet", path)
 }
 
 // Query selects rows.
@@ -87,9 +92,16 @@ func (s Selection) Table(ctx context.Context, log *runlog.Log, table string) (Qu
 	return query, nil
 }
 
-// Write writes the result of a query in one of Formats.
-func Write(ctx context.Context, log *runlog.Log, out io.Writer, format tabular.Format, query Query) error {
-	produce := func(sink runlog.Sink) error { return log.Query(ctx, sink, query.Text, query.Args...) }
+// Rows gives a header and then rows to a sink, as often as it is called.
+type Rows func(runlog.Sink) error
+
+// Rows returns the result of the query.
+func (q Query) Rows(ctx context.Context, log *runlog.Log) Rows {
+	return func(sink runlog.Sink) error { return log.Query(ctx, sink, q.Text, q.Args...) }
+}
+
+// Write writes rows in one of Formats.
+func Write(out io.Writer, format tabular.Format, produce Rows) error {
 	if format.Name == "parquet" {
 		return writeParquet(out, produce)
 	}
@@ -97,7 +109,7 @@ func Write(ctx context.Context, log *runlog.Log, out io.Writer, format tabular.F
 }
 
 // WriteFile is Write to a file, which appears only once it is whole.
-func WriteFile(ctx context.Context, log *runlog.Log, path string, format tabular.Format, query Query) error {
+func WriteFile(path string, format tabular.Format, produce Rows) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
@@ -107,7 +119,7 @@ func WriteFile(ctx context.Context, log *runlog.Log, path string, format tabular
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
 	defer os.Remove(partial)
-	if err := errors.Join(Write(ctx, log, file, format, query), file.Close()); err != nil {
+	if err := errors.Join(Write(file, format, produce), file.Close()); err != nil {
 		return err
 	}
 	return os.Rename(partial, path)

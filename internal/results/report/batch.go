@@ -136,10 +136,14 @@ func (c *Comparison) Text(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	averted, err := c.AvertedNote(ctx)
 	baseline := c.Results[0]
+	origin, err := baseline.forecastOrigin(ctx)
+	if err != nil {
+		return "", err
+	}
+	averted, err := c.AvertedNote(ctx)
 	return fmt.Sprintf("%s: %s, %s\n%s\n%s\nDifferences from %s, paired by replicate:\n\n%s\n%s\n%s",
-		heading("Comparison", baseline.Sweep), count(len(c.Results), "variant"), extent(c.Results), leaps(c.Results),
+		heading("Comparison", baseline.Sweep), count(len(c.Results), "variant"), extent(c.Results), origin+leaps(c.Results),
 		layOut(levels, 2), safetext.Line(baseline.Name), layOut(changes, 1), explanation, notes+sentences(averted)), err
 }
 

@@ -101,6 +101,9 @@ func provenance(ctx context.Context, run *runlog.Run) (string, error) {
 	add("model", run.Model)
 	add("space", run.Space)
 	add("split by", run.By)
+	if run.Fit != nil {
+		add("data", fmt.Sprintf("%s (SHA-256 %.16s)", count(len(run.Fit.Data.Times), "row"), run.Fit.DataHash()))
+	}
 	add("params", runlog.NameParams(run.Params))
 	if len(job.Arguments) > 0 {
 		add("arguments", job.Arguments.String())

@@ -1,4 +1,4 @@
-// Package report words runs, sweeps and comparisons as tables for people to read.
+// Package report words runs, sweeps, comparisons and fits as tables for people to read.
 package report
 
 import (
@@ -12,15 +12,17 @@ import (
 
 	"epish/internal/base/lists"
 	"epish/internal/formats/safetext"
+	"epish/internal/results/posterior"
 	"epish/internal/results/runlog"
 )
 
 // Result is a logged run that reads its summary only once.
 type Result struct {
 	*runlog.Run
-	lock    sync.Mutex
-	summary *runlog.Summary
-	strata  []string
+	lock      sync.Mutex
+	summary   *runlog.Summary
+	strata    []string
+	posterior *posterior.Fit
 }
 
 // Results wraps runs.
@@ -41,15 +43,19 @@ func (r *Result) Summary(ctx context.Context) (*runlog.Summary, error) {
 
 const legend = "Means ± half their 95% intervals."
 
-// Text returns the run's table of outcomes.
+// Text returns the run's table of outcomes or, for a fit, of parameters.
 func (r *Result) Text(ctx context.Context) (string, error) {
+	if r.Kind == runlog.Fit {
+		return r.fitText(ctx)
+	}
 	title := fmt.Sprintf("Run %d, %s", r.Number, cmp.Or(r.Name, r.Model, "unnamed"))
 	if point := r.Point(); len(point) > 0 {
 		title += " at " + runlog.NameParams(point)
 	}
-	text := safetext.Line(title) + ": " + extent([]*Result{r}) + "\n" + leaps([]*Result{r})
-	if r.Completed == 0 {
-		return text, nil
+	origin, err := r.forecastOrigin(ctx)
+	text := safetext.Line(title) + ": " + extent([]*Result{r}) + "\n" + origin + leaps([]*Result{r})
+	if err != nil || r.Completed == 0 {
+		return text, err
 	}
 	summary, err := r.Summary(ctx)
 	if err != nil {

@@ -204,3 +204,13 @@ func numeric(value any) (float64, bool) {
 	}
 	return math.NaN(), false
 }
+
+// EachMeasure calls visit with every value that the replicates gave to a measure, and its time.
+func (r *Run) EachMeasure(ctx context.Context, name string, visit func(t, value float64)) error {
+	var t, value float64
+	return r.log.eachRow(ctx, "SELECT t, value FROM measures WHERE run = ? AND name = ? AND typeof(value) IN ('real', 'integer') ORDER BY replicate, seq",
+		[]any{r.Number, name}, []any{&t, &value}, func() error {
+			visit(t, value)
+			return nil
+		})
+}

@@ -36,11 +36,14 @@ func readData(c api.Call, v lua.LValue, matrix bool) (figures.Data, error) {
 	return nil, fmt.Errorf("%s cannot be drawn; give %s", api.Describe(v), dataType.Want)
 }
 
-// loggedRuns returns the runs of a result, a sweep, a comparison or a list of those, or nil.
+// loggedRuns returns the runs of a result, a fit, a sweep, a comparison or a list of those, or nil.
 func loggedRuns(v lua.LValue) figures.Runs {
 	var results []*runs.Logged
 	if result, ok := runs.Result.From(v); ok {
 		results = append(results, result)
+	}
+	if fitted, ok := runs.Fit.From(v); ok {
+		results = append(results, fitted.Logged)
 	}
 	for _, class := range []api.Object[*runs.Batch]{runs.Sweep, runs.Comparison} {
 		if batch, ok := class.From(v); ok {

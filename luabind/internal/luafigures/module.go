@@ -33,7 +33,8 @@ epi.plot(rows, "cases.png", { x = "day", y = "cases", logy = true })`,
 		},
 		figureFunction(),
 		animateFunction(),
-		plotMethod(runs.Result.Class, "Draws each state's mean count or incidence over time, with a panel for each stratum, or a quantity's distribution, or the tree of infections.",
+		plotMethod(runs.Result.Class, "Draws each state's mean count or incidence over time, with a panel for each stratum, or a quantity's distribution, or the tree of infections. "+
+			"A forecast draws its data, its fit and what it predicts, unless an option asks for one of those.",
 			"local result = epi.run {"+runs.ExampleScenario+`}
 result:plot()
 result:plot("infected.png", { states = "I", traces = 10 })
@@ -47,11 +48,15 @@ result:plot { kind = "histogram", y = "final.R" }`),
 }
 sweep:plot { x = "beta", y = "final.R", by = "gamma" }
 sweep:plot("heat.svg", { kind = "heat", z = "peak.I" })`),
-		plotMethod(runs.Comparison.Class, "Draws each variant's infected over time, or a quantity as bars with error bars.",
+		plotMethod(runs.Comparison.Class, "Draws each variant's infected over time, or a quantity as bars with error bars. "+
+			"A forecast draws its data, its fit and what each variant predicts, unless an option asks for one of those.",
 			"local scenario = {"+runs.ExampleScenario+`}
 local comparison = epi.compare { scenario = scenario, variants = { usual = {}, slower = { params = { beta = 0.2 } } } }
 comparison:plot()
 comparison:plot("sizes.pdf", { y = "final.R" })`),
+		plotMethod(runs.Fit.Class, `Draws the data over the fitted band, or with kind = "posterior" the parameters in pairs or their profiles, or with kind = "chains" the chains.`,
+			runs.ExampleFit+`fit:plot()
+fit:plot("chains.svg", { kind = "chains" })`),
 		plotMethod(sims.Sim.Class, "Draws the counts of a live simulation so far, or its tree of infections.",
 			`local sim = epi.start {
   model = epi.models.sir { beta = 0.3, gamma = 1 },
@@ -150,7 +155,7 @@ func output(c api.Call, plots []figures.Plot, title string, file, options api.Va
 		figure.Caption = nil
 	}
 	figure.Title = cmp.Or(title, figure.Title)
-	figure.Columns, figure.Width, figure.Height = options.Get("columns").Int(), options.Get("width").Number(), options.Get("height").Number()
+	figure.Columns, figure.Width, figure.Height = cmp.Or(options.Get("columns").Int(), figure.Columns), options.Get("width").Number(), options.Get("height").Number()
 	if !file.Given() {
 		return figure.Print(host.Stdout, render.TerminalOf(host.Stdout))
 	}

@@ -15,7 +15,7 @@ import (
 )
 
 var (
-	dataType = api.Either(api.Table, api.Callback, runs.Result.Type, runs.Sweep.Type, runs.Comparison.Type, sims.Sim.Type)
+	dataType = api.Either(api.Table, api.Callback, runs.Result.Type, runs.Sweep.Type, runs.Comparison.Type, runs.Fit.Type, sims.Sim.Type)
 	column   = api.Either(api.String, api.Natural).Called("a column's name or number")
 	columns  = api.Either(column, api.ListOf(column))
 
@@ -23,9 +23,9 @@ var (
 
 	// layerFields say how to draw one set of data.
 	layerFields = []api.Field{
-		{Name: "kind", Type: api.OneOf(figures.Kinds...), Help: "Without it, one that suits the data. Curves, incidence and trees are for runs."},
-		{Name: "x", Type: column, Help: "A column or, of runs, a parameter."},
-		{Name: "y", Type: columns, Help: `Columns or, of runs, quantities such as "final.R", "end_time" and "measures.cost".`},
+		{Name: "kind", Type: api.OneOf(figures.Kinds...), Help: "Without it, one that suits the data. Curves, incidence and trees are for runs, and the last three for fits."},
+		{Name: "x", Type: column, Help: "A column or, of runs, a parameter. Dates such as 2021-03-04 get an axis of dates."},
+		{Name: "y", Type: columns, Help: `Columns or, of runs, quantities such as "final.R", "end_time" and "measures.cost". Of a fit, observed columns or parameters.`},
 		{Name: "z", Type: column, Help: "What a heat map's colours show."},
 		{Name: "by", Type: columns, Help: "Each of its values gets a colour."},
 		{Name: "where", Type: api.MapOf(api.Either(api.Number, api.String, api.Boolean)), Help: "Keeps only the rows or runs with these values."},

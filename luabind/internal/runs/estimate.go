@@ -82,15 +82,19 @@ func estimates(c api.Call, result *Logged, summary *runlog.Summary, kind string)
 // Estimate returns a Lua table with the fields mean, sd, se, low, high and n,
 // which prints as "12.3 ± 0.4".
 func Estimate(c api.Call, e runlog.Estimate) *lua.LTable {
-	table := api.Strict(withEstimate(c.L.NewTable(), e), "estimate", "field")
-	metatable := table.Metatable.(*lua.LTable)
+	return printingAs(c, withEstimate(c.L.NewTable(), e), func() string { return report.Estimate(e) }, refuseArithmetic)
+}
+
+// printingAs makes an estimate's table strict, and has it print and join as a text but refuse sums.
+func printingAs(c api.Call, table *lua.LTable, text func() string, refusal *lua.LFunction) *lua.LTable {
+	metatable := api.Strict(table, "estimate", "field").Metatable.(*lua.LTable)
 	metatable.RawSetString("__tostring", c.L.NewFunction(func(L *lua.LState) int {
-		L.Push(lua.LString(report.Estimate(e)))
+		L.Push(lua.LString(text()))
 		return 1
 	}))
 	metatable.RawSetString("__concat", joinAsText)
 	for _, operator := range []string{"__add", "__sub", "__mul", "__div", "__pow", "__mod", "__unm", "__lt", "__le"} {
-		metatable.RawSetString(operator, refuseArithmetic)
+		metatable.RawSetString(operator, refusal)
 	}
 	return table
 }
@@ -100,11 +104,15 @@ var (
 		L.Push(lua.LString(lua51.ToString(L, L.Get(1)) + lua51.ToString(L, L.Get(2))))
 		return 1
 	}}
-	refuseArithmetic = &lua.LFunction{IsG: true, GFunction: func(L *lua.LState) int {
-		L.RaiseError("an estimate is not one number; take its mean, as in result.final.R.mean")
+	refuseArithmetic = refusing("take its mean, as in result.final.R.mean")
+)
+
+func refusing(remedy string) *lua.LFunction {
+	return &lua.LFunction{IsG: true, GFunction: func(L *lua.LState) int {
+		L.RaiseError("an estimate is not one number; %s", remedy)
 		return 0
 	}}
-)
+}
 
 func withEstimate(table *lua.LTable, e runlog.Estimate) *lua.LTable {
 	table.RawSetString("mean", lua.LNumber(e.Mean))

@@ -12,8 +12,8 @@ func Module() api.Module {
 	return api.Module{
 		Functions: slices.Concat(
 			[]api.Function{argsFunction(), runFunction(), sweepFunction(), compareFunction(), resultFunction(), sqlFunction(), keepMethod()},
-			resultMethods(), sweepMethods()),
-		Properties: slices.Concat(resultProperties(), estimateProperties(), strataProperties(), sweepProperties(), comparisonProperties()),
+			resultMethods(), sweepMethods(), fitMethods(), exportMethods()),
+		Properties: slices.Concat(resultProperties(), estimateProperties(), strataProperties(), sweepProperties(), comparisonProperties(), fitProperties()),
 	}
 }
 

@@ -26,8 +26,8 @@ func resultFunction() api.Function {
 	return api.Function{
 		Name:       "epi.result",
 		Params:     []api.Field{{Name: "run", Type: api.Natural, Help: "A number that `epish runs` lists. Without it, the newest run."}},
-		Returns:    "Result",
-		Help:       "Returns a past run from the log.",
+		Returns:    "Result|Fit",
+		Help:       "Returns a past run from the log, which is a Fit if it was one.",
 		Example:    exampleRun + "print(epi.result(result.run).final.R.mean)",
 		ScriptOnly: true,
 		Run: func(c api.Call) (lua.LValue, error) {
@@ -37,6 +37,9 @@ func resultFunction() api.Function {
 				return nil, err
 			}
 			run, err := log.RunOrLast(ctx, c.Arg(0).Int())
+			if err == nil && run.Kind == runlog.Fit {
+				return NewFit(c, &Fitted{Logged: &Logged{Run: run}})
+			}
 			return Result.New(&Logged{Run: run}), err
 		},
 	}

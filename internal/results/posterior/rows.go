@@ -1,0 +1,107 @@
+package posterior
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"epish/internal/base/phrase"
+	"epish/internal/fitting/fit"
+)
+
+// A small share of the particles is no fault by itself, since an informative row has one.
+const (
+	// farOutside is in distances from the median of the simulated values to the edge of their band.
+	farOutside = 2.5
+	// A value beyond all but rareLevel of the simulated ones needs a smallShare of the particles too.
+	rareLevel, smallShare = 0.002, 0.05
+	// fewestParticles is the effective number below which a row is carried by luck.
+	fewestParticles = 3
+	fewestCourses   = 30
+)
+
+// misfit is a row that the model hardly explains.
+type misfit struct {
+	row int
+	// distance is how far its worst value lies out, or 0 if it has only too few particles.
+	distance, share float64
+	sign            string
+}
+
+// rowWarning names the worst row that the particles do not explain, or returns "".
+func (f *Fit) rowWarning() string {
+	shares, particles := f.rowShares()
+	byRow := make([]misfit, len(shares))
+	for row, share := range shares {
+		if byRow[row] = (misfit{row: row, share: share}); share < smallShare && share*particles < fewestParticles {
+			byRow[row].sign = fmt.Sprintf("it leaves about %.0f of %.0f particles", max(share*particles, 1), particles)
+		}
+	}
+	for i, column := range f.Data.Columns {
+		rows := f.fitted(i)
+		if !slices.ContainsFunc(rows, func(c courses) bool { return !slices.Equal(c.expected.values, c.simulated.values) }) {
+			continue // the noise is a user's function, so nothing says how far the data may stray
+		}
+		for row, c := range rows {
+			observed := float64(column.Values[row])
+			if distance, sign := outlying(observed, c.simulated, shares[row]); distance > byRow[row].distance {
+				byRow[row].distance, byRow[row].sign = distance, fmt.Sprintf("%s is %.10g, %s", column.Name, observed, sign)
+			}
+		}
+	}
+	misfits := slices.DeleteFunc(byRow, func(m misfit) bool { return m.sign == "" })
+	if len(misfits) == 0 {
+		return ""
+	}
+	worst := slices.MaxFunc(misfits, func(a, b misfit) int {
+		return cmp.Or(cmp.Compare(a.distance, b.distance), cmp.Compare(b.share, a.share))
+	})
+	if len(misfits) > 1 {
+		worst.sign += ", and the model misses " + phrase.Count(len(misfits)-1, "other row") + " too"
+	}
+	subject := "hardly any particle"
+	if f.Method == fit.ABC {
+		subject = "hardly any simulation"
+	}
+	return fmt.Sprintf("%s explains %s: %s; check the row for a mistake or a backlog of reports and leave its value out, "+
+		`or allow more noise, as with noise = "negative_binomial" and a smaller size`, subject, f.Data.RowName(worst.row), worst.sign)
+}
+
+// rowShares returns the mean effective share of the particles in each row, which is NaN if none is known, and their mean number.
+func (f *Fit) rowShares() (shares []float64, particles float64) {
+	shares = make([]float64, len(f.Data.Times))
+	chains := slices.DeleteFunc(f.trustedChains(), func(c fit.Chain) bool { return len(c.Effort.RowESS) != len(shares) })
+	for row := range shares {
+		for _, chain := range chains {
+			shares[row] += float64(chain.Effort.RowESS[row])
+		}
+		shares[row] /= float64(len(chains))
+	}
+	for _, chain := range chains {
+		particles += float64(chain.Effort.Particles) / float64(len(chains))
+	}
+	return shares, particles
+}
+
+// outlying returns how far a value lies outside those simulated, and words it, or returns 0 if it could well be one of them.
+func outlying(observed float64, simulated sample, share float64) (distance float64, sign string) {
+	if len(simulated.values) < fewestCourses || math.IsNaN(observed) {
+		return 0, ""
+	}
+	q := simulated.quantiles(0, rareLevel, lowLevel, 0.5, highLevel, 1-rareLevel, 1)
+	median, low, high := q[3], q[2], q[4]
+	edge, rare, furthest := high, q[5], q[6]
+	if observed < median {
+		edge, rare, furthest = low, q[1], q[0]
+	}
+	reach := math.Abs(edge - median)
+	if observed == math.Trunc(observed) && edge == math.Trunc(edge) {
+		reach = max(reach, 1) // a count may be one off where nearly all are alike
+	}
+	gap := math.Abs(observed - median)
+	if distance = gap / reach; gap > math.Abs(furthest-median) && distance > farOutside || gap > math.Abs(rare-median) && distance > 1 && share < smallShare {
+		return distance, fmt.Sprintf("where the fit gives %.6g to %.6g", low, high)
+	}
+	return 0, ""
+}
