@@ -15,6 +15,7 @@ import (
 var wide = []law{uniform("x", -1000, 1000)}
 
 func TestDiagnosticsAreThoseOfR(t *testing.T) {
+	t.Parallel()
 	rscript, random := testenv.R(t, "posterior"), newRandom()
 	held := 0.0
 	processes := []func(chain int) []float64{
@@ -64,6 +65,7 @@ func TestDiagnosticsAreThoseOfR(t *testing.T) {
 }
 
 func TestEffectiveSizeOfAnAutoregressiveProcess(t *testing.T) {
+	t.Parallel()
 	random := newRandom()
 	for _, correlation := range []float64{0, 0.5, 0.8} {
 		var times stattest.Sample

@@ -50,7 +50,7 @@ func sampled(laws []law, each int, next func(chain int) []float64) (fit.Spec, []
 		for len(chains[c].Draws) < each {
 			values, within := next(c), true
 			for i, l := range laws {
-				within = within && values[i] > float64(l.Min) && values[i] < float64(l.Max)
+				within = within && values[i] >= float64(l.Min) && values[i] <= float64(l.Max)
 			}
 			if within {
 				chains[c].Draws = append(chains[c].Draws, drawAt(laws, values...))

@@ -29,7 +29,7 @@ func (f *Fit) priorWarning(i int) string {
 		return ""
 	}
 	values, shares := pool(f.values(i)), f.priorShares(i)
-	if !prior.Discrete && isUniform(shares) {
+	if isUniform(shares) {
 		return uninformed
 	}
 	return cmp.Or(lower.warning(values, shares), upper.warning(values, shares.mapped(func(share float64) float64 { return 1 - share })))
@@ -63,6 +63,9 @@ type priorEnd struct {
 const widen = "widen its range in priors if such values are possible, and otherwise look for what the model lacks"
 
 func (e priorEnd) reached() string {
+	if math.IsInf(e.limit, 0) {
+		return fmt.Sprintf("the data set no %s limit on %s as far as the search went; fix its value from other studies, or observe something that depends on it", e.name, e.prior.Name)
+	}
 	return fmt.Sprintf("the interval of %s ends only at the %s end of its prior, %.6g, since the data do not rule out %s values; %s",
 		e.prior.Name, e.name, e.limit, e.beyond, widen)
 }

@@ -16,7 +16,7 @@ func TestPosteriorsAgainstTheirPriors(t *testing.T) {
 		return distuv.LogNormal{Mu: math.Log(median), Sigma: sd, Src: random}.Rand
 	}
 	lognormal := positive("x", distuv.LogNormal{Sigma: 0.5}.CDF)
-	count := law{fit.Prior{Name: "x", Min: -1e-9, Max: 10 + 1e-9, Discrete: true}, func(x float64) float64 { return x / 11 }}
+	count := law{fit.Prior{Name: "x", Max: 10, Discrete: true}, func(x float64) float64 { return (x + random.Float64()) / 11 }}
 	for _, c := range []struct {
 		what  string
 		prior law
@@ -28,6 +28,8 @@ func TestPosteriorsAgainstTheirPriors(t *testing.T) {
 		{"in a corner of a vague exponential", positive("x", distuv.Exponential{Rate: 0.001}.CDF), skewed(1.57, 0.33), nil},
 		{"moved a little", lognormal, skewed(0.7, 0.4), nil},
 		{"one value", count, func() float64 { return 3 }, nil},
+		{"the last value", count, func() float64 { return float64(min(9+random.IntN(4), 10)) }, []string{"pressed against the upper end of its prior, 10"}},
+		{"any value", count, func() float64 { return float64(random.IntN(11)) }, []string{"next to nothing about x"}},
 		{"cut off above", uniform("x", 0.2, 1.5), normal(1.66, 0.4), []string{"x is pressed against the upper end of its prior, 1.5"}},
 		{"cut off below", uniform("x", 2, 50), normal(1.66, 0.4), []string{"x is pressed against the lower end of its prior, 2"}},
 		{"far above", lognormal, skewed(5, 0.1), []string{"far out in the upper tail"}},
