@@ -80,7 +80,7 @@ func (s *sheet) draw(c *canvas, rows []int) error {
 // dress names and colours a series.
 func (s *sheet) dress(c *canvas, series *render.Series, row int, y string) {
 	series.Group, series.Label, series.Colour = s.table.label(row, s.By), s.Label, s.Colour
-	series.Dashed = s.Dashed != nil && *s.Dashed
+	series.Dashed, series.Marker = s.Dashed != nil && *s.Dashed, s.marker
 	series.State = slices.Equal(s.By, []string{stateColumn}) && len(s.Y) == 1
 	namesGroup := slices.ContainsFunc(c.groups, func(g group) bool { return g.series.Group == y })
 	if len(without(s.Y, c.elsewhere)) > 1 || namesGroup && series.Group == "" {

@@ -43,10 +43,7 @@ func (s *sheet) drawFinished(c *canvas, row int) {
 	panel := s.finished[row]
 	c.Title, c.Series, c.Marks, c.Blank = panel.Title, slices.Clone(panel.Series), panel.Marks, panel.Blank
 	c.X.Label, c.Y.Label = cmp.Or(s.XAxis.Label, panel.X.Label, s.xLabel), cmp.Or(s.YAxis.Label, panel.Y.Label)
-	if c.Y.Min == nil && !c.Y.Log {
-		c.Y.Min = panel.Y.Min
-	}
-	if c.Y.Hidden, c.closed = panel.Y.Hidden, panel.column == ""; c.closed {
+	if c.closed = panel.column == ""; c.closed {
 		c.X.Calendar = nil
 		return
 	}
@@ -246,8 +243,10 @@ func (t *timePanel) finish(data *fit.Data, column int) []finished {
 	toFloats := func(numbers []fit.Number) []float64 {
 		return lists.Map(numbers, func(x fit.Number) float64 { return float64(x) })
 	}
-	points := render.Series{Style: render.Points, X: toFloats(data.Times), Y: toFloats(data.Columns[column].Values), Label: "data", Colour: new(render.Ink)}
-	panel := render.Panel{Y: render.Axis{Label: t.column}, Series: append([]render.Series{points}, t.bands...), Marks: t.marks}
+	points := render.Series{
+		Style: render.Points, X: toFloats(data.Times), Y: toFloats(data.Columns[column].Values), Label: "data", Colour: new(render.Ink), Marker: render.Dot,
+	}
+	panel := render.Panel{Y: render.Axis{Label: t.column}, Series: append(t.bands, points), Marks: t.marks}
 	if t.bands != nil {
 		panel.Y.Label += " (median, middle 95%)"
 	}

@@ -30,6 +30,8 @@ type sheet struct {
 	// finished has the panels of a fit or a forecast, by row, and columns how many must stand side by side, or 0.
 	finished []finished
 	columns  int
+	// marker tells an overlay's observations from those that were fitted.
+	marker render.Marker
 	// calendar is not nil if x shows dates.
 	calendar *render.Calendar
 	// notes say why what it shows may be wrong.
@@ -101,7 +103,10 @@ func (s *sheet) follow(below *sheet) {
 		s.Y = states
 	}
 	if s.Panels = shared(below.Panels); below.finished != nil && s.Kind == "" && s.Y != nil && len(without(s.Y, below.States)) == 0 {
-		s.Kind = Points // more observations
+		s.Kind, s.marker, s.Label = Points, render.Ring, cmp.Or(s.Label, "more data")
+		if len(s.By) == 0 {
+			s.Colour = cmp.Or(s.Colour, new(render.Ink))
+		}
 	}
 }
 

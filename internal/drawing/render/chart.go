@@ -42,6 +42,7 @@ type entry struct {
 	label               string
 	style               Style
 	band, dashed, faint bool
+	marker              Marker
 }
 
 // The room left around the data, as a share of its range.
@@ -81,7 +82,7 @@ func (c *chart) build(panel Panel, shared *looks) error {
 	}
 	var styles []entry
 	for i, s := range panel.Series {
-		e := entry{shared.of(s), printable(s.key()), s.Style, s.hasBand(), s.Dashed, s.Faint}
+		e := entry{shared.of(s), printable(s.key()), s.Style, s.hasBand(), s.Dashed, s.Faint, s.Marker}
 		if s.key() == "" && s.Colour == nil && len(panel.Series) > 1 && (i > 0 || panel.Series[1].key() != "") {
 			e.colour = Grey
 		}

@@ -28,7 +28,7 @@ type dateStep struct {
 
 func chooseDateStep(leastDays float64) dateStep {
 	const daysInMonth = 365.25 / 12
-	for _, days := range []int{1, 2, 3, 7, 14} {
+	for _, days := range []int{1, 2, 3, 4, 7, 14} {
 		if float64(days) >= leastDays {
 			return dateStep{days: days, layout: "2 Jan", withYear: "2 Jan 2006"}
 		}

@@ -63,6 +63,15 @@ const (
 	Bars
 )
 
+// Marker is the shape of a series' points. Without one, that follows from its place in the figure.
+type Marker rune
+
+// The markers, as a terminal shows them.
+const (
+	Dot  Marker = '●'
+	Ring Marker = '○'
+)
+
 // Series is a sequence of points. One that is not finite, or not positive on a
 // logarithmic axis, leaves a gap.
 type Series struct {
@@ -82,7 +91,8 @@ type Series struct {
 	Colour *Colour
 	Dashed bool
 	// Faint draws thinly, for series that only support the others.
-	Faint bool
+	Faint  bool
+	Marker Marker
 	// BandInText has a terminal show the edges of the band, which it otherwise leaves out.
 	BandInText bool
 }

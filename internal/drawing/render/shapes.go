@@ -64,6 +64,12 @@ func (t trace) drawAreas(area draw.Canvas) {
 func (t trace) drawMarks(area draw.Canvas) {
 	line := draw.LineStyle{Color: t.colour, Width: 1.5, Dashes: spareDashes[t.rank/len(otherColours)%len(spareDashes)]}
 	marker := draw.GlyphStyle{Color: t.colour, Radius: 2.6, Shape: markers[t.rank%len(markers)]}
+	switch t.marker {
+	case Dot:
+		marker.Shape = draw.CircleGlyph{}
+	case Ring:
+		marker.Shape = draw.RingGlyph{}
+	}
 	if t.dashed {
 		line.Width, line.Dashes = 1.2, []vg.Length{4, 2.5}
 	}

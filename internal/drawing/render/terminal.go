@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -153,7 +154,7 @@ func (c *chart) paint(s *screen) []legendItem {
 	for i, t := range c.traces {
 		symbol, named := symbols[t.label]
 		if s.colour || !named {
-			symbol = '●'
+			symbol = rune(cmp.Or(t.marker, Dot))
 		}
 		for _, p := range t.points {
 			s.put(p, symbol, t.colour)
@@ -174,10 +175,10 @@ func (c *chart) paint(s *screen) []legendItem {
 			sample = "⡇"
 		case named && !s.colour && len(c.legend) > 1:
 			sample = string(symbol)
-		case e.dashed:
+		case e.dashed && e.marker == 0:
 			sample = "╌╌"
 		case e.style == Points || e.style == Bars:
-			sample = "●"
+			sample = string(cmp.Or(e.marker, Dot))
 		}
 		legend = append(legend, s.legendItem(sample, legible(e.colour), e.label))
 	}
@@ -193,7 +194,9 @@ func (c *chart) symbols() map[string]rune {
 			continue
 		}
 		symbols[t.label] = spare[len(symbols)%len(spare)]
-		if len(t.label) == 1 {
+		if t.marker != 0 {
+			symbols[t.label] = rune(t.marker)
+		} else if len(t.label) == 1 {
 			symbols[t.label] = rune(t.label[0])
 		}
 	}

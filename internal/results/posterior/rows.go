@@ -6,14 +6,15 @@ import (
 	"math"
 	"slices"
 
+	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
 	"epish/internal/fitting/fit"
 )
 
 // A small share of the particles is no fault by itself, since an informative row has one.
 const (
-	// farOutside is in distances from the median of the simulated values to the edge of their band.
-	farOutside = 2.5
+	// farOutside is in distances from the median of the simulated values to the edge of their band: about 3.7 sd.
+	farOutside = 1.9
 	// A value beyond all but rareLevel of the simulated ones needs a smallShare of the particles too.
 	rareLevel, smallShare = 0.002, 0.05
 	// fewestParticles is the effective number below which a row is carried by luck.
@@ -95,12 +96,14 @@ func outlying(observed float64, simulated sample, share float64) (distance float
 	if observed < median {
 		edge, rare, furthest = low, q[1], q[0]
 	}
-	reach := math.Abs(edge - median)
-	if observed == math.Trunc(observed) && edge == math.Trunc(edge) {
-		reach = max(reach, 1) // a count may be one off where nearly all are alike
-	}
 	gap := math.Abs(observed - median)
-	if distance = gap / reach; gap > math.Abs(furthest-median) && distance > farOutside || gap > math.Abs(rare-median) && distance > 1 && share < smallShare {
+	distance = gap / math.Abs(edge-median)
+	if isCount := func(x float64) bool { return x >= 0 && x == math.Trunc(x) }; isCount(observed) && lists.All(q, isCount) {
+		// Counts are skewed but their roots are not, and one may be one off where nearly all are alike.
+		from := func(count float64) float64 { return math.Abs(math.Sqrt(count) - math.Sqrt(median)) }
+		distance = from(observed) / max(from(edge), from(median+1))
+	}
+	if gap > math.Abs(furthest-median) && distance > farOutside || gap > math.Abs(rare-median) && distance > 1 && share < smallShare {
 		return distance, fmt.Sprintf("where the fit gives %.6g to %.6g", low, high)
 	}
 	return 0, ""

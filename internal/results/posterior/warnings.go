@@ -34,12 +34,12 @@ func (f *Fit) Warnings() []string {
 	case f.Method == fit.MLE && !(f.Loglik > math.Inf(-1)):
 		warnings = append(warnings, "no search found values that can give these data; check the data and the priors, or allow more noise")
 	default:
+		warnings = append(warnings, f.rowWarning()) // first, as it may be the cause of the others
 		if f.Method == fit.MLE {
 			warnings = append(warnings, f.searchWarnings()...)
 		} else {
 			warnings = append(warnings, f.convergenceWarning())
 		}
-		warnings = append(warnings, f.rowWarning())
 		tied, ofTies := f.dependenceWarnings()
 		warnings = append(warnings, ofTies...)
 		for i := range f.Params {

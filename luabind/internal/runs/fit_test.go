@@ -153,12 +153,14 @@ func TestRReadsTheDraws(t *testing.T) {
 		chains:export("chains.csv")
 		weighted:export("weighted.csv")
 		io.write(string.format("beta 2 40 %.6f %.6f", chains.params.beta.rhat, weighted.params.beta.mean))`)
-	got, err := exec.CommandContext(t.Context(), rscript, "-e", `
+	command := exec.CommandContext(t.Context(), rscript, "-")
+	command.Stdin = strings.NewReader(`
 		read <- function(path) posterior::as_draws_df(read.csv(path, check.names = FALSE))
 		a <- read("chains.csv"); b <- read("weighted.csv")
 		cat(posterior::variables(b), posterior::nchains(a), posterior::niterations(a),
-		    sprintf("%.6f", c(posterior::summarise_draws(a)$rhat, sum(b$beta * weights(b)))))`).Output()
-	if string(got) != want {
+		    sprintf("%.6f", c(posterior::summarise_draws(a)$rhat, sum(b$beta * weights(b)))))
+	`)
+	if got, err := command.Output(); string(got) != want {
 		t.Errorf("R has %q (%v), want %q", got, err, want)
 	}
 }
