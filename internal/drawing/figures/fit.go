@@ -255,7 +255,8 @@ func (t *timePanel) finish(data *fit.Data, column int) []finished {
 
 // finalPanel shows a value at the end of the outbreak among the simulated ones, or is none if either is lacking.
 func finalPanel(column string, observed float64, simulated []float64) []finished {
-	edges, err := render.BinEdges(append(slices.Clone(simulated), observed), 0, false)
+	margin := math.Ceil(math.Abs(observed) / 10) // or an exact match would fill the panel
+	edges, err := render.BinEdges(append(slices.Clone(simulated), observed-margin, observed+margin), 0, false)
 	if err != nil || len(simulated) == 0 || math.IsNaN(observed) {
 		return nil
 	}

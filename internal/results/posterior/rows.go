@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"epish/internal/base/lists"
 	"epish/internal/base/phrase"
 	"epish/internal/fitting/fit"
@@ -13,13 +15,15 @@ import (
 
 // A small share of the particles is no fault by itself, since an informative row has one.
 const (
-	// farOutside is in distances from the median of the simulated values to the edge of their band: about 3.7 sd.
-	farOutside = 1.9
-	// A value beyond all but rareLevel of the simulated ones needs a smallShare of the particles too.
-	rareLevel, smallShare = 0.002, 0.05
-	// fewestParticles is the effective number below which a row is carried by luck.
-	fewestParticles = 3
-	fewestCourses   = 30
+	// A value is rare if no more than this share of the simulated ones lie as far out.
+	rareShare = 0.003
+	// It must also be farOutside, in distances from their median to the edge of their band, which is
+	// about 3.7 sd. Less will do with a smallShare of the particles, as the fit has then bent towards it.
+	farOutside, wellOutside = 1.9, 1.3
+	smallShare              = 0.2
+	// A row with a tinyShare that is under fewestParticles is carried by luck.
+	tinyShare, fewestParticles = 0.05, 3
+	fewestCourses              = 30
 )
 
 // misfit is a row that the model hardly explains.
@@ -35,7 +39,7 @@ func (f *Fit) rowWarning() string {
 	shares, particles := f.rowShares()
 	byRow := make([]misfit, len(shares))
 	for row, share := range shares {
-		if byRow[row] = (misfit{row: row, share: share}); share < smallShare && share*particles < fewestParticles {
+		if byRow[row] = (misfit{row: row, share: share}); share < tinyShare && share*particles < fewestParticles {
 			byRow[row].sign = fmt.Sprintf("it leaves about %.0f of %.0f particles", max(share*particles, 1), particles)
 		}
 	}
@@ -90,20 +94,28 @@ func outlying(observed float64, simulated sample, share float64) (distance float
 	if len(simulated.values) < fewestCourses || math.IsNaN(observed) {
 		return 0, ""
 	}
-	q := simulated.quantiles(0, rareLevel, lowLevel, 0.5, highLevel, 1-rareLevel, 1)
-	median, low, high := q[3], q[2], q[4]
-	edge, rare, furthest := high, q[5], q[6]
+	q := simulated.quantiles(lowLevel, 0.5, highLevel)
+	low, median, high := q[0], q[1], q[2]
+	edge := high
 	if observed < median {
-		edge, rare, furthest = low, q[1], q[0]
+		edge = low
 	}
-	gap := math.Abs(observed - median)
-	distance = gap / math.Abs(edge-median)
+	asFarOut := simulated.mapped(func(x float64) float64 {
+		if (x-observed)*(observed-median) >= 0 {
+			return 1
+		}
+		return 0
+	})
+	if stat.Mean(asFarOut.values, asFarOut.weights) > rareShare {
+		return 0, ""
+	}
+	distance = math.Abs(observed-median) / math.Abs(edge-median)
 	if isCount := func(x float64) bool { return x >= 0 && x == math.Trunc(x) }; isCount(observed) && lists.All(q, isCount) {
 		// Counts are skewed but their roots are not, and one may be one off where nearly all are alike.
 		from := func(count float64) float64 { return math.Abs(math.Sqrt(count) - math.Sqrt(median)) }
 		distance = from(observed) / max(from(edge), from(median+1))
 	}
-	if gap > math.Abs(furthest-median) && distance > farOutside || gap > math.Abs(rare-median) && distance > 1 && share < smallShare {
+	if distance > farOutside || distance > wellOutside && share < smallShare {
 		return distance, fmt.Sprintf("where the fit gives %.6g to %.6g", low, high)
 	}
 	return 0, ""

@@ -103,6 +103,7 @@ func TestTheRowThatNoParticleExplains(t *testing.T) {
 		{"missing", math.NaN(), 1, false, nil},
 		{"the user's noise", 60, 0.5, true, nil},
 		{"a backlog", 200, 0.5, false, []string{"explains row 2 (t = 2, 2021-03-05): cases is 200, where the fit gives 1"}},
+		{"high, with few particles", 38, 0.1, false, []string{"cases is 38"}},
 		{"too low", 0, 0.01, false, []string{"row 2 (t = 2, 2021-03-05): cases is 0"}},
 		{"one particle", 20, 0.002, true, []string{"row 2 (t = 2, 2021-03-05): it leaves about 1 of 500 particles"}},
 	} {
