@@ -27,6 +27,13 @@ type sheet struct {
 	traces *Table
 	// tree is the whole panel of a Tree.
 	tree *render.Panel
+	// finished has the panels of a fit or a forecast, by row, and columns how many must stand side by side, or 0.
+	finished []finished
+	columns  int
+	// marker tells an overlay's observations from those that were fitted.
+	marker render.Marker
+	// calendar is not nil if x shows dates.
+	calendar *render.Calendar
 	// notes say why what it shows may be wrong.
 	notes []string
 	// captioned says that the notes must stay with the picture.
@@ -95,7 +102,12 @@ func (s *sheet) follow(below *sheet) {
 	if states := shared(below.States); s.Y == nil && len(states) > 0 {
 		s.Y = states
 	}
-	s.Panels = shared(below.Panels)
+	if s.Panels = shared(below.Panels); below.finished != nil && s.Kind == "" && s.Y != nil && len(without(s.Y, below.States)) == 0 {
+		s.Kind, s.marker, s.Label = Points, render.Ring, cmp.Or(s.Label, "more data")
+		if len(s.By) == 0 {
+			s.Colour = cmp.Or(s.Colour, new(render.Ink))
+		}
+	}
 }
 
 // free returns the columns that have no part yet, of text and of numbers.
