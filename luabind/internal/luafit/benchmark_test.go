@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"testing"
 
-	"epish/internal/jobs/experiment"
 	"epish/luabind/internal/luatest"
 )
 
@@ -16,8 +15,6 @@ local school = {
   data = rows, observe = { in_bed = { count = "I", noise = "negative_binomial", size = 10 } },
 }
 `
-
-func oneWorker(o *experiment.Options) { o.Workers = 1 }
 
 func BenchmarkFilter(b *testing.B) {
 	for _, work := range []struct{ name, source string }{
@@ -32,7 +29,7 @@ func BenchmarkFilter(b *testing.B) {
 			school.scenario = { model = epi.models.sir { beta = 0.15, gamma = 0.5 }, space = epi.graph.erdos_renyi { n = 1000, mean_degree = 10, seed = 1 }, init = { I = 3 } }`},
 	} {
 		b.Run(work.name, func(b *testing.B) {
-			if _, _, err := luatest.Try(b, fmt.Sprintf("%s\nfor _ = 1, %d do epi.likelihood(school) end", work.source, b.N), oneWorker); err != nil {
+			if _, _, err := luatest.Try(b, fmt.Sprintf("%s\nfor _ = 1, %d do epi.likelihood(school) end", work.source, b.N), workers(1)); err != nil {
 				b.Fatal(err)
 			}
 		})
