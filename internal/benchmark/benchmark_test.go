@@ -96,7 +96,10 @@ func shrunk(s side) side {
 	switch s := s.(type) {
 	case job:
 		s.nodes, s.walkers, s.cases, s.replicates = 200, min(s.walkers, 50), 5, 2
-		s.forks, s.groups = min(s.forks, 3), min(s.groups, 20)
+		s.forks, s.groups, s.rows = min(s.forks, 3), min(s.groups, 20), min(s.rows, 3)
+		if s.fitting == "posterior" {
+			s.replicates = 40
+		}
 		return s
 	case example:
 		s.replicates = 1

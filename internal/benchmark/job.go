@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -24,6 +25,10 @@ type job struct {
 	groups int
 	// forks, if not zero, is how often to fork a live simulation, which is timed in place of the run.
 	forks int
+	// fitting, unless empty, is "filter", "unfiltered" or "posterior". The replicates of a filter are its particles, and
+	// those of a posterior its draws, or 0. The data have so many rows.
+	fitting string
+	rows    int
 	// workers is also the number of cores allowed. Zero means one.
 	workers      int
 	outcomesOnly bool
@@ -43,7 +48,7 @@ func (j job) read(ctx context.Context, b *bench, round int) (reading, error) {
 	settings := []string{
 		"work=" + j.work, "graph=" + j.graph, fmt.Sprint("nodes=", j.nodes), fmt.Sprint("walkers=", j.walkers),
 		fmt.Sprint("cases=", j.cases), fmt.Sprint("replicates=", j.replicates), fmt.Sprint("series=", !j.outcomesOnly),
-		fmt.Sprint("forks=", j.forks), fmt.Sprint("groups=", j.groups),
+		fmt.Sprint("forks=", j.forks), fmt.Sprint("groups=", j.groups), "fitting=" + j.fitting, fmt.Sprint("rows=", j.rows),
 	}
 	if j.fromFile {
 		path, err := b.edgeFile(j)
@@ -97,12 +102,14 @@ func (b *bench) runScript(ctx context.Context, script []byte, workers, seed int,
 			started = time.Now()
 		case "finished":
 			r.simulating = time.Since(started)
+		case "effective":
+			r.effective, _ = strconv.ParseFloat(rest, 64) // as for the peak
 		case "peak":
 			kibibytes, _ := strconv.ParseFloat(rest, 64) // a row that needs it refuses zero
 			r.peakBytes = 1024 * kibibytes
 		}
 	})
-	if err != nil {
+	if err != nil || slices.Contains(settings, "fitting=filter") || slices.Contains(settings, "fitting=posterior") { // they log no replicates
 		return r, err
 	}
 	return r, b.readLog(ctx, filepath.Join(cmd.Dir, "epish.db"), &r)

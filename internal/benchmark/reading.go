@@ -22,6 +22,7 @@ type reading struct {
 	peakBytes         float64
 	changes           []float64 // by replicate
 	moves             float64
+	effective         float64 // the least effective size of a posterior
 	nodes, forks      int
 }
 

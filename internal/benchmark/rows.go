@@ -34,6 +34,8 @@ var (
 		return 1e9 * r.simulating.Seconds() / float64(len(r.changes)*r.nodes*days)
 	}}
 	perFork      = measure{"µs a fork", func(r reading) float64 { return 1e6 * r.simulating.Seconds() / float64(r.forks) }}
+	workTime     = measure{"ms", func(r reading) float64 { return 1e3 * r.simulating.Seconds() }}
+	perEffective = measure{"s for 400", func(r reading) float64 { return r.simulating.Seconds() * max(400/r.effective, 1) }}
 	wholeTime    = measure{"ms in all", func(r reading) float64 { return 1e3 * r.whole.Seconds() }}
 	wholePerNode = measure{"ns a node", func(r reading) float64 { return 1e9 * r.whole.Seconds() / float64(r.nodes) }}
 	peakMemory   = measure{"MB", func(r reading) float64 { return r.peakBytes / 1e6 }}
@@ -54,7 +56,7 @@ func (j job) with(change func(*job)) job {
 }
 
 func rows() []row {
-	return slices.Concat(peerRows(), scaleRows(), cliffRows(), featureRows(), groupRows())
+	return slices.Concat(peerRows(), scaleRows(), cliffRows(), featureRows(), groupRows(), fitRows())
 }
 
 func peerRows() []row {
@@ -230,6 +232,32 @@ func groupRows() []row {
 		{
 			name: "groups/leaps-billion", about: "the same for a billion", measure: perReplicate, must: 5000,
 			subject: leaps.with(func(j *job) { j.nodes = 1_000_000_000 }),
+		},
+	}
+}
+
+func fitRows() []row {
+	school := job{work: "school", graph: "mixed", nodes: 763, cases: 1, replicates: 10_000, fitting: "filter", rows: 14}
+	posterior := school.with(func(j *job) { j.fitting, j.replicates, j.workers = "posterior", 0, 2 })
+	network := job{work: "daily_sir", graph: "random", nodes: 1000, cases: 10, replicates: 2000, fitting: "filter", rows: 40}
+	endemic := job{work: "endemic", graph: "complete", nodes: 20, cases: 10, replicates: 5000, fitting: "filter", rows: 40}
+	return []row{
+		{
+			name: "fit/school", about: "the 1978 school's likelihood from 10,000 particles, against pomp", subject: school,
+			reference: peer{"pomp", school}, measure: workTime, faster: true, must: 3,
+		},
+		{name: "fit/posterior", about: "its posterior with the defaults on two cores, to an effective size of 400", subject: posterior, measure: perEffective, must: 5},
+		{
+			name: "fit/network", about: "a filter on 1,000 nodes with daily counts, against as many plain replicates", measure: workTime, must: 1.5,
+			subject: network, reference: network.with(func(j *job) { j.fitting, j.outcomesOnly = "unfiltered", true }),
+		},
+		{
+			name: "fit/memory-rows", about: "a filter's peak memory over 1,000 rows, against 40", measure: peakMemory, must: 1.5,
+			subject: endemic.with(func(j *job) { j.rows = 1000 }), reference: endemic,
+		},
+		{
+			name: "fit/memory-draws", about: "the school posterior's peak memory for 20,000 draws, against 2,000", measure: peakMemory, must: 1.5,
+			subject: posterior.with(func(j *job) { j.replicates = 20_000 }), reference: posterior,
 		},
 	}
 }

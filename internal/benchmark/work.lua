@@ -1,7 +1,7 @@
--- One job of the benchmark. The time between its first two lines of output is that of epi.run, or of the forks.
+-- One job of the benchmark. The time between its first two lines of output is that of epi.run, the forks or the fit.
 local args = epi.args {
   work = "sir", graph = "random", file = "", nodes = 1000, walkers = 0, cases = 1, replicates = 1, series = true,
-  forks = 0, groups = 0,
+  forks = 0, groups = 0, fitting = "", rows = 0,
 }
 local n = args.nodes
 
@@ -82,6 +82,10 @@ function works.fizzle() return { model = epi.models.sir { beta = 0.02, gamma = 1
 function works.mass_action() return { model = epi.models.sir { beta = 3 / n, gamma = 1 } } end
 function works.sis() return { model = epi.models.sis { beta = 0.3, gamma = 1 }, tmax = 20 } end
 function works.fast_sis() return { model = epi.models.sis { beta = 10000, gamma = 1 }, tmax = 1 } end
+
+function works.school() return { model = epi.models.sir { beta = 1.8, gamma = 0.5 } } end
+function works.daily_sir() return { model = epi.models.sir { beta = 0.06, gamma = 0.2 }, tmax = args.rows } end
+function works.endemic() return { model = epi.models.sis { beta = 0.04, gamma = 0.2 } } end
 
 local function seir(beta, leap)
   return { model = epi.models.seir { beta = beta, sigma = 1 / 3, gamma = 0.2 }, tmax = 365, leap = leap }
@@ -176,7 +180,7 @@ if args.walkers > 0 then
   scenario.space = epi.space.places { graph = scenario.space, agents = args.walkers, move_rate = 1 }
 end
 scenario.init = scenario.init or { I = args.graph == "star" and { 1 } or args.cases }
-scenario.replicates = args.replicates
+scenario.replicates = math.max(args.replicates, 1)
 if not args.series then scenario.record = false end
 
 local function say(line)
@@ -184,7 +188,42 @@ local function say(line)
   io.stdout:flush()
 end
 
-if args.forks > 0 then
+-- The school has its own counts. For the others, half of one run's new cases are reported.
+local function fitting()
+  local options = { scenario = scenario, data = {} }
+  if args.work == "school" then
+    local in_bed = { 3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4 }
+    for t = 1, args.rows do options.data[t] = { t = t, y = in_bed[t] } end
+    options.observe = { y = { count = "I", noise = "negative_binomial", size = 10 } }
+    return options
+  end
+  scenario.record = { incidence = true, every = 1 }
+  local days = epi.start(scenario):advance(args.rows):result():incidence()
+  for t = 1, args.rows do
+    options.data[t] = { t = t, y = 0 }
+    for _ = 1, days[t] and days[t].mean or 0 do options.data[t].y = options.data[t].y + math.random(0, 1) end
+  end
+  scenario.record = false
+  options.observe = { y = { new = "I", noise = "poisson", reporting = 0.5 } }
+  return options
+end
+
+if args.fitting == "filter" then
+  local options = fitting()
+  options.particles = args.replicates
+  say("started")
+  local found = epi.likelihood(options)
+  say("finished")
+  assert(#found.steps == args.rows or args.replicates < 100, "the filter ended early")
+elseif args.fitting == "posterior" then
+  local options = fitting()
+  options.priors = { beta = epi.dist.uniform { min = 0.5, max = 4 }, gamma = epi.dist.uniform { min = 0.1, max = 1.5 } }
+  options.draws = args.replicates > 0 and args.replicates or nil
+  say("started")
+  local params = epi.fit(options).params
+  say("finished")
+  say("effective " .. math.min(params.beta.ess, params.gamma.ess))
+elseif args.forks > 0 then
   local sim = epi.start(scenario)
   while not sim.ended and sim:count("S") > n / 2 do sim:step() end
   say("started")

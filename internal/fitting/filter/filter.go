@@ -17,6 +17,8 @@ import (
 type Filter struct {
 	store
 	pool *cores.Pool
+	// ceilings has, for each row and for the end, the most that the log-likelihood can gain from there on.
+	ceilings []float64
 	// These are by particle, as they are after the latest row.
 	lineages []lineage
 	weights  []float64
@@ -33,6 +35,7 @@ type pass struct {
 	seed   uint64
 	values []float64
 	swarm  Swarm // or nil
+	floor  float64
 	number int
 }
 
@@ -49,8 +52,9 @@ type Swarm interface {
 type Outcome struct {
 	// Loglik is the logarithm of an unbiased estimate of the likelihood, and SE its standard error.
 	Loglik, SE float64
-	// Rows ends at the one that no particle could explain, if Loglik is -Inf.
-	Rows []Row
+	// Rows ends at the one that no particle could explain, if Loglik is -Inf, or at which the pass was GivenUp.
+	Rows    []Row
+	GivenUp bool
 }
 
 // Row is a row's share of the log-likelihood, and the effective number of the particles that explain it.
@@ -61,18 +65,24 @@ func (o *Outcome) Failed() bool { return math.IsInf(o.Loglik, -1) }
 
 // New returns a filter that shares its work with the idle workers of a pool.
 func New(model *Model, pool *cores.Pool) *Filter {
-	return &Filter{store: store{set: newSet(model)}, pool: pool, densities: make([]densities, pool.Size())}
+	return &Filter{store: store{set: newSet(model)}, pool: pool, ceilings: model.ceilings(), densities: make([]densities, pool.Size())}
 }
 
 // Run filters n particles with some values, once it has had its turn for a worker.
 func (f *Filter) Run(ctx context.Context, values []float64, n int, seed uint64) (Outcome, error) {
-	return f.run(ctx, pass{seed: seed, values: values}, n)
+	return f.RunAbove(ctx, values, n, seed, math.Inf(-1))
+}
+
+// RunAbove gives up as soon as the log-likelihood is sure to end below a floor. That saves most where
+// it is needed most: values that make an epidemic far too large are the slowest to simulate.
+func (f *Filter) RunAbove(ctx context.Context, values []float64, n int, seed uint64, floor float64) (Outcome, error) {
+	return f.run(ctx, pass{seed: seed, values: values, floor: floor}, n)
 }
 
 // RunSwarm is Run for an Adjustable model whose particles each have their own values. It passes over
 // a row that none explains, and ends with a resampling, so that the swarm's members count alike.
 func (f *Filter) RunSwarm(ctx context.Context, swarm Swarm, n int, seed uint64) error {
-	_, err := f.run(ctx, pass{seed: seed, values: slices.Clone(swarm.Values(0)), swarm: swarm}, n)
+	_, err := f.run(ctx, pass{seed: seed, values: slices.Clone(swarm.Values(0)), swarm: swarm, floor: math.Inf(-1)}, n)
 	for i := 0; i < len(f.copies) && err == nil; i++ {
 		swarm.Copy(int(f.copies[i].from), int(f.copies[i].to))
 	}
@@ -97,6 +107,9 @@ func (f *Filter) run(ctx context.Context, p pass, n int) (outcome Outcome, err e
 			weighed := f.normalise()
 			if outcome.Rows, outcome.Loglik = append(outcome.Rows, weighed), outcome.Loglik+weighed.Loglik; outcome.Failed() && f.pass.swarm == nil {
 				outcome.SE = math.NaN()
+				return nil
+			}
+			if outcome.GivenUp = outcome.Loglik+f.ceilings[row+1] < p.floor; outcome.GivenUp {
 				return nil
 			}
 			outcome.SE = f.families.weigh(f.weights)

@@ -6,6 +6,7 @@ package filter
 import (
 	"context"
 	"fmt"
+	"math"
 	"strings"
 
 	"epish/engine"
@@ -59,4 +60,17 @@ func (m *Model) Blame(err error, values []float64) error {
 		return err
 	}
 	return fmt.Errorf("%w (with %s from the priors)", err, m.Describe(values))
+}
+
+func (m *Model) ceilings() []float64 {
+	sums := make([]float64, len(m.Data.Times)+1)
+	for row := len(m.Data.Times) - 1; row >= 0; row-- {
+		sums[row] = sums[row+1]
+		for column, o := range m.Observations {
+			if observed := float64(m.Data.Columns[column].Values[row]); !math.IsNaN(observed) {
+				sums[row] += o.Ceiling(observed)
+			}
+		}
+	}
+	return sums
 }

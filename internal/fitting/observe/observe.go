@@ -4,6 +4,7 @@ package observe
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"epish/engine"
@@ -20,6 +21,20 @@ type Observation struct {
 	Noise Noise
 	// Reporting and Spread are as in Reading. Each is a Number, a Name or a Curve.
 	Reporting, Spread engine.Quantity
+}
+
+// Ceiling returns the most that an observed value's log density can be, whatever the truth and the parameters.
+func (o *Observation) Ceiling(observed float64) float64 {
+	sd, isKnown := o.Spread.(engine.Number)
+	switch {
+	case o.Noise == Binomial:
+		return 0
+	case o.Noise.OfCounts(): // a negative binomial is a mixture of Poissons
+		return Poisson.LogDensity(observed, Reading{Truth: 1, Reporting: observed})
+	case o.Noise == Normal && isKnown:
+		return Normal.LogDensity(0, Reading{Spread: float64(sd)})
+	}
+	return math.Inf(1)
 }
 
 // Tracked is a particle's latest Reading, with what the next one counts from.

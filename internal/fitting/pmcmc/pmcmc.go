@@ -110,12 +110,16 @@ func (c *chain) step(ctx context.Context, random *rng.Source) (move, error) {
 	if logRatio += m.to.LogPrior() - m.from.LogPrior(); math.IsInf(logRatio, -1) {
 		return m, nil
 	}
-	outcome, err := c.filter.Run(ctx, c.Values(m.to, nil), c.Tuning.Particles, random.Uint64())
-	if err != nil {
+	// With the uniform drawn first, a filter may stop once it is sure to be refused. Tuning needs all but the tiniest chances.
+	const tinyChance = 0.005
+	uniform := random.Float64()
+	floor := c.At.Loglik - logRatio + math.Log(min(uniform, tinyChance))
+	outcome, err := c.filter.RunAbove(ctx, c.Values(m.to, nil), c.Tuning.Particles, random.Uint64(), floor)
+	if err != nil || outcome.GivenUp {
 		return m, err
 	}
 	m.chance = math.Exp(min(logRatio+outcome.Loglik-c.At.Loglik, 0))
-	if m.accepted = random.Float64() < m.chance; m.accepted {
+	if m.accepted = uniform < m.chance; m.accepted {
 		c.moveTo(m.to, outcome, random)
 	}
 	return m, nil

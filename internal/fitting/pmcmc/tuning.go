@@ -42,7 +42,7 @@ func (t *tuning) propose(from search.Point, random *rng.Source) (m move, logRati
 
 const (
 	mostWindows = 5
-	// A draw is kept after so many steps that about three of them are worth one that is independent.
+	// A draw is kept after so many steps that three of them, at most, are worth one that is independent.
 	drawsPerEffective = 3
 	mostThin          = 10
 )
@@ -120,6 +120,6 @@ func (t *tuning) learn(moves []move) (effective float64) {
 		t.Odds[kind] = leastOdds + (1-leastOdds*float64(kinds))*odds[kind]/floats.Sum(odds[:])
 	}
 	stepsPerEffective := 2/floats.Dot(t.Odds[:], pace[:]) - 1
-	t.Thin = int(min(max(math.Round(stepsPerEffective/drawsPerEffective), 1), mostThin))
+	t.Thin = int(min(max(math.Ceil(stepsPerEffective/drawsPerEffective), 1), mostThin))
 	return effective
 }

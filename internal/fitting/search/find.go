@@ -32,6 +32,7 @@ type finder struct {
 	task   *fit.Task
 	filter *filter.Filter
 	random rng.Source
+	best   float64 // of the log-likelihoods so far
 	// furthest is the last row that any filter has failed at, and mismatch what it held there.
 	furthest int
 	mismatch string
@@ -39,7 +40,7 @@ type finder struct {
 
 // Find searches the priors, and chooses the number of particles unless the problem has one.
 func Find(ctx context.Context, p *Problem, task *fit.Task, f *filter.Filter) (Found, error) {
-	s := &finder{Problem: p, Found: Found{Region: PriorRegion(len(p.Priors)), Particles: fewestParticles}, task: task, filter: f, random: task.Stream("search")}
+	s := &finder{Problem: p, Found: Found{Region: PriorRegion(len(p.Priors)), Particles: fewestParticles}, task: task, filter: f, random: task.Stream("search"), best: math.Inf(-1)}
 	if p.Particles > 0 {
 		s.Found.Particles = p.Particles
 	}
@@ -66,9 +67,16 @@ func (s *finder) score(ctx context.Context, z Point) (score float64, explained b
 		return unexplained * float64(rows+1), false, nil
 	}
 	values := s.Values(z, nil)
-	outcome, err := s.filter.Run(ctx, values, s.Found.Particles, s.random.Uint64())
-	if err != nil || !outcome.Failed() {
-		return max(outcome.Loglik, unexplained/2), err == nil, err
+	floor := s.best - max(math.Abs(s.best), 100)
+	outcome, err := s.filter.RunAbove(ctx, values, s.Found.Particles, s.random.Uint64(), floor)
+	switch {
+	case err != nil:
+		return 0, false, err
+	case outcome.GivenUp: // it would have gone on as it began, or worse
+		return max(min(outcome.Loglik*float64(rows)/float64(len(outcome.Rows)), floor), unexplained/2), true, nil
+	case !outcome.Failed():
+		s.best = max(s.best, outcome.Loglik)
+		return max(outcome.Loglik, unexplained/2), true, nil
 	}
 	row := len(outcome.Rows) - 1
 	if row >= s.furthest {

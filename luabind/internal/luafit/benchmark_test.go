@@ -25,6 +25,12 @@ func BenchmarkFilter(b *testing.B) {
 			local definition = school.scenario.model:definition()
 			definition.rules[2].rate = function(_, p) return p.gamma end
 			school.scenario.model = epi.model(definition)`},
+		{"long", `
+			local contact = epi.curve { times = { 0, "change" }, values = { 1, 0.2 } }
+			local model = epi.models.seir { beta = "0.26 * contact", sigma = 1 / 9, gamma = 1 / 7 }:extend { params = { change = 120, contact = contact, size = 10 } }
+			local school = { scenario = { model = model, space = epi.space.mixed { n = 5e6 }, init = { I = 1 } }, data = {}, particles = 200,
+			  observe = { onsets = { new = "I", noise = "negative_binomial", size = "size" } } }
+			for t = 1, 190 do school.data[t] = { t = t, onsets = math.floor(8 * math.exp(-math.abs(t - 128) / 22)) } end`},
 		{"network", school + `school.particles = 1000
 			school.scenario = { model = epi.models.sir { beta = 0.15, gamma = 0.5 }, space = epi.graph.erdos_renyi { n = 1000, mean_degree = 10, seed = 1 }, init = { I = 3 } }`},
 	} {

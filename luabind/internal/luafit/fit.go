@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -114,14 +116,14 @@ func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {
 	spec := fit.Spec{Method: method, Draws: problem.Draws, Data: p.model.Data}
 	for i, prior := range p.priors {
 		spec.Priors = append(spec.Priors, fit.Prior{
-			Name: p.model.Params[i], Text: prior.String(), Min: fit.Number(prior.Quantile(0)), Max: fit.Number(prior.Quantile(1)),
+			Name: p.model.Params[i], Text: shortened(prior.String()), Min: fit.Number(prior.Quantile(0)), Max: fit.Number(prior.Quantile(1)),
 			Discrete: prior.Quantile(0.5) == prior.Quantile(0.5+1e-9) || prior.Quantile(0.5) == prior.Quantile(0.5-1e-9),
 		})
 	}
 	p.chooseSeed()
 	p.plan.Name, p.plan.Replicates = cmp.Or(option("name").Text(), p.plan.Name), problem.Chains
 	p.plan.Fit = &experiment.FitPlan{
-		FitSpec: runlog.FitSpec{Spec: spec}, Chains: problem.Chains, Settings: fmt.Sprint(p.model.Observations, problem.Particles, approximate.Tolerance),
+		FitSpec: runlog.FitSpec{Spec: spec}, Chains: problem.Chains, Settings: fmt.Sprint(p.priors, p.model.Observations, problem.Particles, approximate.Tolerance),
 		RunChain: func(ctx context.Context, task *fit.Task) error {
 			switch method {
 			case fit.ABC:
@@ -133,6 +135,16 @@ func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {
 			}
 		},
 	}
+}
+
+var longNumber = regexp.MustCompile(`\d+\.\d{7,}`)
+
+// shortened rounds the arguments that were worked out, such as a lognormal's from its mean.
+func shortened(text string) string {
+	return longNumber.ReplaceAllStringFunc(text, func(number string) string {
+		x, _ := strconv.ParseFloat(number, 64) // it has matched
+		return strconv.FormatFloat(x, 'g', 6, 64)
+	})
 }
 
 // distance gives a user's function the simulated values as rows like the data's.
