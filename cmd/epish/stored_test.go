@@ -120,8 +120,9 @@ func TestStoredLogsCanBeResumed(t *testing.T) {
 
 func TestTheStockShellReadsEveryPublicTable(t *testing.T) {
 	sqlite := testenv.Program(t, "sqlite3")
-	f := newFolder(t)
+	f := fitFolder(t)
 	f.epish("run", "sweep.lua", "--seed", "1", "--set", "replicates=5")
+	f.epish("run", "chains.lua")
 	for _, table := range runlog.PublicTables {
 		want := f.query("epish.db", "select count(*) from "+table)
 		if got := strings.TrimSpace(f.finish(f.start(sqlite, "epish.db", "select count(*) from (select * from "+table+" limit 1e9)"))); got != want || got == "0" {

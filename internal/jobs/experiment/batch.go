@@ -115,7 +115,8 @@ func (j *Job) spec(batch Batch, plan *Plan, seed uint64) runlog.Spec {
 		spec.Transitions = transitions(scenario.Model.Rules)
 	}
 	if plan.Fit != nil {
-		spec.Fit = &runlog.FitSpec{Spec: plan.Fit.Spec, Ordinal: cmp.Or(plan.Fit.Ordinal, spec.Ordinal)}
+		spec.Fit = new(plan.Fit.FitSpec)
+		spec.Fit.Ordinal = cmp.Or(spec.Fit.Ordinal, spec.Ordinal)
 	}
 	spec.Fingerprint = fingerprint(&spec, plan)
 	return spec

@@ -16,6 +16,8 @@ type FitSpec struct {
 	fit.Spec
 	// Ordinal is the fit's place among the runs of its job.
 	Ordinal int
+	// Reused is the fit's number, if a forecast's script took it from the log, and so perhaps from another job.
+	Reused int
 }
 
 // DataHash returns the SHA-256 of the times, dates and columns that are observed.
@@ -26,7 +28,11 @@ func (s *Spec) IsForecast() bool { return s.Fit != nil && s.Kind != Fit }
 
 // FitOf returns the fit that a forecast goes on from, or nil if that has been deleted.
 func (r *Run) FitOf(ctx context.Context) (*Run, error) {
-	runs, err := r.log.runsWhere(ctx, "job = ? AND ordinal = ?", r.job, r.Fit.Ordinal)
+	condition, args := "job = ? AND ordinal = ?", []any{r.job, r.Fit.Ordinal}
+	if r.Fit.Reused > 0 {
+		condition, args = "run = ? AND kind = 'fit'", []any{r.Fit.Reused}
+	}
+	runs, err := r.log.runsWhere(ctx, condition, args...)
 	if len(runs) == 0 {
 		return nil, err
 	}
@@ -47,8 +53,8 @@ func (f FitSpec) eachName(change func(*string)) *FitSpec {
 
 func (t *tx) enterFit(run int, spec *FitSpec) {
 	valid := spec.eachName(func(name *string) { *name = t.originals.convert(*name) })
-	t.exec("INSERT INTO fit_records VALUES (?, ?, ?, ?, ?, ?, ?)",
-		run, spec.Ordinal, string(spec.Method), spec.Draws, toJSON(valid.Priors), toJSON(valid.Data), valid.DataHash())
+	t.exec("INSERT INTO fit_records VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+		run, spec.Ordinal, orNull(spec.Reused), string(spec.Method), spec.Draws, toJSON(valid.Priors), toJSON(valid.Data), valid.DataHash())
 }
 
 // readFits gives the runs that meet a condition their FitSpec.
@@ -58,8 +64,8 @@ func (l *Log) readFits(ctx context.Context, byNumber map[int]*Run, condition str
 		spec         FitSpec
 		priors, data []byte
 	)
-	return l.eachRow(ctx, "SELECT run, ordinal, method, draws, priors, data FROM fit_records WHERE run IN (SELECT run FROM run_records WHERE "+condition+")",
-		args, []any{&number, &spec.Ordinal, &spec.Method, &spec.Draws, &priors, &data}, func() error {
+	return l.eachRow(ctx, "SELECT run, ordinal, coalesce(reused, 0), method, draws, priors, data FROM fit_records WHERE run IN (SELECT run FROM run_records WHERE "+condition+")",
+		args, []any{&number, &spec.Ordinal, &spec.Reused, &spec.Method, &spec.Draws, &priors, &data}, func() error {
 			own := spec
 			err := errors.Join(json.Unmarshal(priors, &own.Priors), json.Unmarshal(data, &own.Data))
 			if run := byNumber[number]; run != nil {

@@ -4,6 +4,7 @@
 CREATE TABLE fit_records (
   run       INTEGER PRIMARY KEY,
   ordinal   INTEGER NOT NULL, -- of the fit in its job, which for a forecast is another run
+  reused    INTEGER,          -- the fit's run, if a forecast's script took it from the log
   method    TEXT NOT NULL,
   draws     INTEGER NOT NULL, -- as many as were asked for
   priors    TEXT NOT NULL,    -- a JSON array

@@ -50,6 +50,7 @@ func fitFunction() api.Function {
 				Help: "For ABC: how far some simulated rows are from the data's. Without it, the root mean square of the differences between square roots."},
 			api.Field{Name: "tolerance", Type: api.NotNegative, Help: "For ABC: the distance to stop at. Without it, ABC stops when under 1% of simulations are near enough."},
 			seedField,
+			api.Field{Name: "reuse", Type: api.Natural, Help: "The number of a logged fit with the same options, which is returned, ready to forecast from, in place of fitting again."},
 		),
 		Help:    "Fits a scenario's parameters to data, on every core, and logs the fit as a run.",
 		Example: exampleFit + "print(fit)\nprint(fit.params.beta.mean)",
@@ -96,11 +97,23 @@ func runFit(call api.Call) (lua.LValue, error) {
 	interpreters := sims.NewInterpreters(host.Context(), host.Job.Workers())
 	defer interpreters.Close()
 	p.planFit(method, interpreters)
+	run, err := p.runOrReuse()
+	if err != nil {
+		return nil, err
+	}
+	return runs.NewFit(call, &runs.Fitted{Logged: &runs.Logged{Run: run}, Forecast: func(c api.Call) (lua.LValue, error) { return s.forecast(c, run) }})
+}
+
+func (p *prepared) runOrReuse() (*runlog.Run, error) {
+	host := p.caller.Host()
+	if number := p.caller.Option("reuse"); number.Given() {
+		return host.Job.ReuseFit(host.Context(), number.Int(), p.plan)
+	}
 	logged, err := host.Job.Run(host.Context(), experiment.Batch{Kind: runlog.Fit, Plans: []*experiment.Plan{p.plan}})
 	if err != nil {
 		return nil, err
 	}
-	return runs.NewFit(call, &runs.Fitted{Logged: &runs.Logged{Run: logged[0]}, Forecast: func(c api.Call) (lua.LValue, error) { return s.forecast(c, logged[0]) }})
+	return logged[0], nil
 }
 
 func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {

@@ -50,7 +50,7 @@ print(ahead.averted.halved)`,
 		Run: func(c api.Call) (lua.LValue, error) {
 			fitted := runs.Fit.Self(c)
 			if fitted.Forecast == nil {
-				return nil, errors.New("this fit was read from the log, which holds no scenario to go on with; run its script again with --resume, which does not fit again")
+				return nil, fmt.Errorf("this fit was read from the log, which holds no scenario to go on with; call epi.fit as before, with reuse = %d", fitted.Number)
 			}
 			return fitted.Forecast(c)
 		},

@@ -2,8 +2,11 @@ package luafit_test
 
 import (
 	"math"
+	"path/filepath"
+	"strings"
 	"testing"
 
+	"epish/internal/jobs/experiment"
 	"epish/internal/testkit/stattest"
 	"epish/luabind/internal/luatest"
 )
@@ -97,4 +100,21 @@ func TestAForecastRefusesAScenarioThatHasChanged(t *testing.T) {
 		local fit = epi.fit(with(quick_fit, { scenario = with(small.scenario, { policies = slow }), particles = 5 }))
 		factor = 2
 		fit:forecast { tmax = 5 }`, "the scenario is not what was fitted")
+}
+
+func TestAnotherScriptCanReuseAFit(t *testing.T) {
+	database := filepath.Join(t.TempDir(), "epish.db")
+	var printed []string
+	for _, first := range []string{"local fit = epi.fit(quick_fit)", "epi.run(small.scenario) local fit = epi.fit(with(quick_fit, { reuse = 1 }))"} {
+		stdout, _, err := luatest.Try(t, small+first+`
+			local ahead = fit:forecast { tmax = 6, replicates = 30 }
+			print(fit.run, ahead.final.R.mean, ahead.measures.y.mean, tostring(ahead):match("fit of run %d+"))`,
+			func(o *experiment.Options) { o.Database = database })
+		if printed = append(printed, stdout); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if printed[0] != printed[1] || !strings.Contains(printed[1], "fit of run 1") {
+		t.Errorf("the two scripts print %q", printed)
+	}
 }

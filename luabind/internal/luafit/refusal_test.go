@@ -80,7 +80,11 @@ func TestBadForecastsAreRefused(t *testing.T) {
 		`fit:forecast { tmax = 9, policies = { at = 2, action = print } }`:           "the policy has the time 2, and the forecast begins at 3",
 		`fit:forecast { tmax = 9, variants = { a = {}, b = { init = { I = 3 } } } }`: `"init"`,
 		`fit:forecast { tmax = 9, finish = function(sim) sim:record("y", 1) end }`:   `records a measure "y"`,
-		`epi.result(fit.run):forecast { tmax = 9 }`:                                  "--resume",
+		`epi.result(fit.run):forecast { tmax = 9 }`:                                  "with reuse = 1",
+		`epi.fit(with(quick_fit, { reuse = 1 }))`:                                    "run 1 was fitted with another scenario, observe, priors or options",
+		`epi.fit(with(quick_fit, { reuse = 1, data = rows { 2, 5, 8 } }))`:           "fitted with other data",
+		`epi.fit(with(quick_fit, { reuse = 1, scenario = sir(40, 1, 0.5, 2) }))`:     "fitted with another gamma",
+		`epi.fit(with(quick_fit, { reuse = epi.run(small.scenario).run }))`:          "run 2 is no fit",
 	} {
 		luatest.Fails(t, small+"local fit = epi.fit(with(quick_fit, { particles = 3 }))\n"+call, "test.lua:", want)
 	}
