@@ -97,16 +97,17 @@ func upperEnd(points []ProfilePoint, cutoff, limit float64, discrete bool) (end 
 		return limit, true
 	}
 	inside, outside := points[last], points[last+1]
-	switch {
-	case discrete:
-		return inside.Value, false
-	case math.IsInf(outside.height(), -1):
-		return outside.Value, false
-	}
 	// A profile falls as a square does, so its root is nearly straight.
 	root := func(height float64) float64 { return math.Sqrt(max(cutoff+intervalFall-height, 0)) }
 	along := (root(cutoff) - root(inside.height())) / (root(outside.height()) - root(inside.height()))
-	return inside.Value + along*(outside.Value-inside.Value), false
+	if math.IsInf(outside.height(), -1) {
+		along = 1 - 1e-9
+	}
+	further := along * (outside.Value - inside.Value)
+	if discrete {
+		further = math.Trunc(further) // the points may have stepped over whole values
+	}
+	return inside.Value + further, false
 }
 
 // smooth fits a parabola to the nearer half of the points, with tricube weights. A discrete value has the mean of its own points.

@@ -52,6 +52,21 @@ func TestProfileIntervalsFindTheTrueEnds(t *testing.T) {
 	stattest.Reference(t, "the upper end", highs.Mean(), highs.StdErr(), high, 0)
 }
 
+func TestADiscreteIntervalTakesInValuesThatTheProfileSteppedOver(t *testing.T) {
+	laws, chain := []law{uniform("first", 0, 20)}, fit.Chain{Number: 1, Done: true}
+	laws[0].Discrete = true
+	for i, value := range []float64{10, 7, 6, 11, 15} {
+		draw := drawAt(laws, value)
+		if draw.Loglik = -math.Pow((value-10)/2, 2) / 2; i > 0 {
+			draw.Weight, draw.Profiled = 0, "first"
+		}
+		chain.Draws = append(chain.Draws, draw)
+	}
+	if p := summarised(specOf(fit.MLE, laws), []fit.Chain{chain}).Params[0]; p.Low != 7 || p.High != 13 {
+		t.Errorf("the interval is %g to %g, want the whole values within 10 ± 3.92", p.Low, p.High)
+	}
+}
+
 func TestProfilesThatDoNotFallAsUsual(t *testing.T) {
 	random, prior := newRandom(), uniform("beta", 0.2, 5)
 	cut := summarised(profiled(random, uniform("beta", 0.2, 2), 1.5, 0.3, 0.3, skewedPeak))

@@ -92,7 +92,10 @@ func (f *Fit) convergenceWarning() string {
 		return fmt.Sprintf("the chains disagree about %s (R-hat %s, above %g), so do not trust the estimates; %s, "+
 			`and if kind = "chains" plots them at different levels, narrow the priors to the plausible one`,
 			listed(disputed), strconv.FormatFloat(min(worst, 99), 'f', 3, 64), highestRhat, remedy)
-	case rough != nil && f.Finished == f.Planned:
+	case rough == nil || f.Finished < f.Planned:
+	case fewest <= 1:
+		return fmt.Sprintf("the draws of %s are too few or too alike to be judged, so do not trust the estimates; %s", listed(rough), remedy)
+	default:
 		return fmt.Sprintf("the draws of %s are worth as few as %.0f independent ones (an effective size below %d), so the intervals are rough; %s",
 			listed(rough), math.Floor(fewest), leastESS, remedy)
 	}

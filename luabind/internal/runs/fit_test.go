@@ -33,7 +33,7 @@ func TestAFitSummarisesItsDraws(t *testing.T) {
 		stdout, stderr, err := luatest.Try(t, smallFit+`
 			local fit = small { method = "`+method+`", tolerance = `+fmt.Sprint(method == "abc")+` and 0.5 }
 			local beta, rows = fit.params.beta, fit:draws()
-			local logged = epi.sql("select sum(value * weight) / sum(weight) as mean, count(*) as n from draws")[1]
+			local logged = epi.sql("select sum(value * weight) / sum(weight) as mean, count(*) as n from draws where run = ?", fit)[1]
 			assert(math.abs(beta.mean - logged.mean) < 1e-12 and #rows == logged.n and rows[#rows].chain == 2 and rows[#rows].draw == 40)
 			assert(beta.low < beta.median and beta.median == beta.estimate and beta.median < beta.high and beta.rhat > 0.9 and beta.ess > 1)
 			assert(epi.result(fit.run) == fit and tostring(epi.result()) == tostring(fit) and next(fit.params) == "beta")

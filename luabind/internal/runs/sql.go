@@ -18,7 +18,7 @@ func sqlFunction() api.Function {
 		Name: "epi.sql",
 		Params: []api.Field{
 			{Name: "query", Type: api.String, Required: true, Help: "One statement that only reads."},
-			{Name: "value", Type: api.Either(scalar, Result.Type), Help: "One for each ? in the query. A result stands for its run's number."},
+			{Name: "value", Type: api.Either(scalar, Result.Type, Fit.Type), Help: "One for each ? in the query. A result or a fit stands for its run's number."},
 		},
 		Variadic: true,
 		Returns:  "table<string, number|string>[]",
@@ -48,6 +48,8 @@ func bound(value api.Value) any {
 		return nil
 	case value.Is(Result.Type):
 		return Result.Read(value).Number
+	case value.Is(Fit.Type):
+		return Fit.Read(value).Number
 	case value.Is(api.String):
 		return value.Text()
 	case value.Is(api.Boolean):
