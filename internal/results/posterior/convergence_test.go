@@ -3,7 +3,9 @@ package posterior
 import (
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -43,7 +45,11 @@ func TestDiagnosticsAreThoseOfR(t *testing.T) {
 		for _, draw := range f.AllDraws() {
 			values = append(values, fmt.Sprintf("%x", draw.Values[0]))
 		}
-		fmt.Fprintf(&script, "x <- matrix(c(%s), ncol = %d)\n", strings.Join(values, ",\n"), len(chains))
+		path := filepath.Join(t.TempDir(), "values")
+		if err := os.WriteFile(path, []byte(strings.Join(values, "\n")), 0o666); err != nil {
+			t.Fatal(err)
+		}
+		fmt.Fprintf(&script, "x <- matrix(scan(%q, quiet = TRUE), ncol = %d)\n", path, len(chains))
 		script.WriteString("cat(sprintf('%.17g', c(posterior::rhat(x), posterior::ess_bulk(x), mean(x), sd(x), median(x), quantile(x, 0.025, type = 1))), '')\n")
 		params = append(params, f.Params[0])
 	}

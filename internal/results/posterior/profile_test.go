@@ -57,7 +57,7 @@ func TestADiscreteIntervalTakesInValuesThatTheProfileSteppedOver(t *testing.T) {
 	laws[0].Discrete = true
 	for i, value := range []float64{10, 7, 6, 11, 15} {
 		draw := drawAt(laws, value)
-		if draw.Loglik = -math.Pow((value-10)/2, 2) / 2; i > 0 {
+		if draw.Loglik = -(value - 10) * (value - 10) / 8; i > 0 {
 			draw.Weight, draw.Profiled = 0, "first"
 		}
 		chain.Draws = append(chain.Draws, draw)
