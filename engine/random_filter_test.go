@@ -90,7 +90,7 @@ func filterAgreesWithLiteral(t *testing.T, p *plan) {
 
 	quiet, recorded := p.scenario(1), p.scenario(1)
 	quiet.TMax, quiet.Record = 0, engine.Record{NoSeries: true}
-	model := filter.Model{Data: fit.Data{Times: rowTimes}}
+	model := filter.Model{Data: fit.Data{Times: rowTimes}, Note: func(string) {}}
 	for i, values := range [][]float64{infected, entries} {
 		model.Observations = append(model.Observations, observe.Observation{
 			States: []string{"I"}, New: i == 1, Noise: observe.Normal, Reporting: engine.Number(1), Spread: engine.Number(sd),

@@ -1,7 +1,7 @@
 package engine
 
 // Tally returns the number of agents in a state, and the entries into it since the start. Unless stratum
-// is empty, they are those of one group, or of the agents with that value of Record.By.
+// is empty, they are those of one group, or of the agents with that value of Record.By, of whom there may be none.
 func (s *Sim) Tally(state, stratum string) (count, entries int64, err error) {
 	number, err := s.model.State(state)
 	switch {

@@ -29,5 +29,5 @@ for _, method in ipairs { "pmcmc", "abc", "mle" } do
   file:write(calls)
   file:close()
   print(fit)
-  print(fit:forecast { tmax = 5, replicates = 7, variants = { usual = {}, slow = { params = { beta = "beta / 2" } } } })
+  print(fit:forecast { tmax = 5, replicates = 7, variants = { usual = {}, slow = { scale = { beta = 0.5 } } } })
 end

@@ -16,7 +16,6 @@ import (
 	"epish/engine/internal/storage/reuse"
 	"epish/engine/internal/world"
 	"epish/internal/base/memory"
-	"epish/internal/base/spell"
 	"epish/internal/base/ticks"
 )
 
@@ -213,9 +212,8 @@ func (r *Recorder) Tally(state uint8, name string) (count, entries int64, err er
 		stratum, err = r.w.Contacts.FindGroup(name)
 	case r.strata == nil:
 		err = fmt.Errorf(`the space has individuals, and so no group %q; name the attribute that has this value, as in record = { by = "age_band" }`, name)
-	default:
-		_, names := r.strata.sorted()
-		err = spell.Unknown("value of "+r.options.By, name, names)
+	default: // no agent has had that value yet
+		return 0, 0, nil
 	}
 	if err != nil {
 		return 0, 0, err

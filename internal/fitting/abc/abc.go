@@ -48,8 +48,8 @@ func RootDistance(data *fit.Data) Distance {
 }
 
 const (
-	// Generations end when fewer than leastAcceptance of one's simulations are near enough. One is given up
-	// at a tenth of that or, on the way to a tolerance that the user has set, at hopeless.
+	// Generations end when fewer than leastAcceptance of one's simulations are near enough, unless that is only
+	// because its proposals were far wider than what it found. One is given up at hopeless.
 	leastAcceptance = 0.01
 	hopeless        = 1e-4
 )
@@ -85,20 +85,23 @@ func Run(ctx context.Context, p *Problem, task *fit.Task) error {
 		}
 	}
 	for done := false; !done; {
-		filled, err := c.nextGeneration(ctx)
+		proposals, filled, err := c.nextGeneration(ctx)
 		if err != nil {
 			return err
 		}
 		if c.Members == nil {
 			return fmt.Errorf("in %d simulations from the priors the distance was hardly ever finite; widen the priors, or change the distance", c.effort.Steps)
 		}
-		tolerance := float64(c.effort.Tolerance)
-		done = !filled || tolerance <= max(c.Tolerance, 0) || (c.Tolerance < 0 && c.effort.Acceptance < leastAcceptance)
+		tolerance, acceptance := float64(c.effort.Tolerance), float64(c.effort.Acceptance)
+		if shrinkage := proposals.Volume() / c.regionOf(c.Members).Volume(); shrinkage > 2 {
+			acceptance *= shrinkage
+		}
+		done = !filled || tolerance <= max(c.Tolerance, 0) || (c.Tolerance < 0 && acceptance < leastAcceptance)
 		if done && c.Tolerance >= 0 && tolerance > c.Tolerance {
 			task.Note("tolerance", fmt.Sprintf("hardly any simulation comes nearer to the data than %.4g, so the fit stops short of the tolerance %g", tolerance, c.Tolerance))
 		}
 		// Each generation takes longer than the last, as its acceptance falls.
-		task.Progress(min(leastAcceptance/float64(c.effort.Acceptance), 0.99))
+		task.Progress(min(leastAcceptance/acceptance, 0.99))
 		c.save(done)
 	}
 	return nil
@@ -134,29 +137,34 @@ func (c *chain) nextTolerance() float64 {
 	return max(min(median, math.Nextafter(float64(c.effort.Tolerance), 0)), c.Tolerance)
 }
 
-// nextGeneration leaves the population as it was if it cannot be filled again.
-func (c *chain) nextGeneration(ctx context.Context) (filled bool, err error) {
-	tolerance, region := c.nextTolerance(), search.PriorRegion(len(c.Priors))
+// regionOf is a little wider than some members, which keeps any one weight from growing large.
+func (c *chain) regionOf(members []member) *search.Region {
+	// A few members could collapse to a point, so they keep a little of the priors' spread.
+	points, share := lists.Map(members, func(m member) search.Point { return m.Point }), 1-math.Pow(float64(len(members)), -3)
+	return search.PriorRegion(len(c.Priors)).Toward(points, c.weights(members), share).Widened(1 + 0.4/float64(len(c.Priors)))
+}
+
+// nextGeneration returns the region that it has proposed from. It leaves the population as it was if it cannot be filled again.
+func (c *chain) nextGeneration(ctx context.Context) (region *search.Region, filled bool, err error) {
+	tolerance := c.nextTolerance()
 	members := slices.DeleteFunc(slices.Clone(c.Members), func(m member) bool { return float64(m.Distance) > tolerance })
-	if fitted := c.Members; fitted != nil {
-		if len(members) > 10*len(c.Priors) {
-			fitted = members
-		}
-		// A few members could collapse to a point, so they keep a little of the priors' spread.
-		region = region.Toward(lists.Map(fitted, func(m member) search.Point { return m.Point }), c.weights(fitted), 1-math.Pow(float64(len(fitted)), -3))
+	switch {
+	case c.Members == nil:
+		region = search.PriorRegion(len(c.Priors))
+	case len(members) > 10*len(c.Priors):
+		region = c.regionOf(members)
+	default:
+		region = c.regionOf(c.Members)
 	}
-	wanted, giveUpAt, tried, batch := c.size-len(members), leastAcceptance/10, 0, make([]member, 256)
-	if c.Tolerance >= 0 {
-		giveUpAt = hopeless
-	}
+	wanted, tried, batch := c.size-len(members), 0, make([]member, 256)
 	for len(members) < c.size {
 		// Four more acceptances would not have saved it, so this is no bad luck.
-		if float64(len(members)+wanted-c.size+4) < giveUpAt*float64(tried) {
+		if float64(len(members)+wanted-c.size+4) < hopeless*float64(tried) {
 			c.effort.Steps += tried
-			return false, nil
+			return region, false, nil
 		}
 		if err := c.simulate(ctx, region, tried, batch); err != nil {
-			return false, err
+			return nil, false, err
 		}
 		for i := 0; i < len(batch) && len(members) < c.size; i++ {
 			if tried++; float64(batch[i].Distance) <= tolerance {
@@ -169,7 +177,7 @@ func (c *chain) nextGeneration(ctx context.Context) (filled bool, err error) {
 	if tried > 0 {
 		c.effort.Acceptance = fit.Number(wanted) / fit.Number(tried)
 	}
-	return true, nil
+	return region, true, nil
 }
 
 // simulate fills a batch with a generation's proposals, from some number on. Each has the weight
@@ -179,7 +187,7 @@ func (c *chain) simulate(ctx context.Context, region *search.Region, first int, 
 	for i := range batch {
 		random := streams.Split(uint64(first + i))
 		z := region.Propose(&random)
-		batch[i] = member{Point: z, Distance: fit.Number(math.Inf(1)), LogWeight: fit.Number(z.LogPrior() - region.LogDensity(z))}
+		batch[i] = member{Point: z, Distance: fit.Number(math.Inf(1)), LogWeight: fit.Number(c.LogPrior(z) - region.LogDensity(z))}
 	}
 	return pool.With(ctx, func(own cores.Worker) error {
 		return pool.Spread(own, len(batch), func(w cores.Worker, i int) error {

@@ -26,6 +26,8 @@ type Model struct {
 	// may have its own. Otherwise they make the scenario.
 	Adjustable   bool
 	NewParticles func() Particles
+	// Note tells the user something, once.
+	Note func(string)
 	// LogDensity is for the columns whose noise is observe.Function.
 	LogDensity func(column, row int, expected float64, values []float64) (float64, error)
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"sync/atomic"
 
 	"epish/engine"
 	"epish/internal/base/cores"
@@ -15,9 +17,11 @@ type set struct {
 	model     *Model
 	particles Particles
 	readers   []observe.Reader
+	// endsChecked counts the particles that checkEnd has been asked about.
+	endsChecked atomic.Int32
 }
 
-func newSet(model *Model) set { return set{model: model, particles: model.NewParticles()} }
+func newSet(model *Model) *set { return &set{model: model, particles: model.NewParticles()} }
 
 func (m *Model) paramsOf(values []float64) map[string]float64 {
 	if !m.Adjustable {
@@ -59,5 +63,25 @@ func (s *set) readAt(ctx context.Context, w cores.Worker, i int, t float64, read
 	if err := s.advanceTo(ctx, w, i, t); err != nil {
 		return err
 	}
+	if ended := s.particles.Sim(i).Ended(); ended == engine.Stopped || (ended == engine.TMax && math.IsInf(t, 1)) {
+		s.checkEnd(s.particles.Sim(i))
+	}
 	return s.readers[i].Read(s.particles.Sim(i), t, s.model.Observations, readings)
+}
+
+// checkEnd says so if a particle was ended while what is observed could still change. Looking is slow, and the first few tell enough.
+func (s *set) checkEnd(sim *engine.Sim) {
+	const mostChecked = 200
+	if s.endsChecked.Load() >= mostChecked {
+		return
+	}
+	s.endsChecked.Add(1)
+	for _, outcome := range sim.Result().Outcomes {
+		for _, o := range s.model.Observations {
+			if slices.Contains(o.States, outcome.State) && (!outcome.NoEntry || (!o.New && !outcome.NoExit)) {
+				s.model.Note(fmt.Sprintf("the scenario's %s ends particles while %s could still change, and later rows of %s see them as they stood; unless that is meant, leave it out",
+					sim.Ended(), outcome.State, o.Column))
+			}
+		}
+	}
 }

@@ -11,7 +11,7 @@ import (
 // store keeps a filter's particles between rows. As a rule each has a simulation of its own. Where
 // snapshots can hold them, each worker has one instead, and runs its particles in that in turn.
 type store struct {
-	set
+	*set
 	seed      uint64
 	params    map[string]float64
 	snapshots []engine.Snapshot // or empty

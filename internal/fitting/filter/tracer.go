@@ -14,7 +14,7 @@ import (
 
 // Tracer runs one particle at a time through the data, on the caller's worker.
 type Tracer struct {
-	set
+	*set
 	// at is which of its two particles is running.
 	at       int
 	readings []observe.Tracked

@@ -4,7 +4,6 @@ package forecast
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -60,8 +59,8 @@ func (d Draws) pick(chain int, random *rng.Source) (values []float64, path filte
 // Future is what follows the data, beside what the scenario has.
 type Future struct {
 	TMax float64
-	// Params are set as it begins, each to what it comes to before any is.
-	Params map[string]engine.Quantity
+	// As it begins, Params are set, and Scale is held for good, over any curve or other hold.
+	Params, Scale map[string]float64
 }
 
 // mostTimes keeps a slip in tmax from filling the log.
@@ -150,23 +149,14 @@ func (f *Forecaster) goOn(ctx context.Context, random *rng.Source) (*engine.Resu
 }
 
 func (f *Forecaster) setParams(sim *engine.Sim) error {
-	names := slices.Sorted(maps.Keys(f.future.Params))
-	values := make([]float64, len(names))
-	for i, name := range names {
-		formula, err := sim.Formula(f.future.Params[name])
-		if err == nil && formula.Continuous() {
-			err = errors.New("it changes with time, and is worked out only once; have a policy set it, or give the model a curve")
-		}
-		if err == nil {
-			values[i], err = formula.At(engine.NoGroup, sim.Time())
-		}
-		if err != nil {
-			return fmt.Errorf("params.%s: %w", name, err)
+	for _, name := range slices.Sorted(maps.Keys(f.future.Params)) {
+		if err := sim.SetParam(name, f.future.Params[name]); err != nil {
+			return fmt.Errorf("params: %w", err)
 		}
 	}
-	for i, name := range names {
-		if err := sim.SetParam(name, values[i]); err != nil {
-			return fmt.Errorf("params: %w", err)
+	if len(f.future.Scale) > 0 {
+		if _, err := sim.Hold(engine.Hold{Scale: f.future.Scale}); err != nil {
+			return fmt.Errorf("scale: %w", err)
 		}
 	}
 	return nil

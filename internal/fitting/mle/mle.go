@@ -121,11 +121,14 @@ const (
 // profile walks one parameter away from the top, up or down, and fits the others at each stop.
 func (c *chain) profile(ctx context.Context, param int, direction float64) error {
 	random, region := c.task.Stream("profile").Split(uint64(c.Sides)), c.Found.Region
-	z, stride, end := slices.Clone(c.Top), region.SD(param)/2, min(max(endOfRange, direction*c.Top[param]+2), search.Farthest)
+	z, stride, end := slices.Clone(c.Top), region.SD(param)/2, direction*c.Limited(param, direction*max(endOfRange, direction*c.Top[param]+2))
 	_, stagger := math.Modf(float64(c.task.Chain.Number) * math.Phi) // so that the chains' points fall between one another
 	var points []fit.Draw
 	for next := z[param] + direction*stride*stagger; len(points) < mostPoints; next += direction * stride {
 		region.Slide(z, param, direction*min(direction*next, end))
+		for j := range z {
+			z[j] = c.Limited(j, z[j])
+		}
 		point, err := c.profilePoint(ctx, z, param, &random)
 		if err != nil {
 			return err

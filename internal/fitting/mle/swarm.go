@@ -70,7 +70,7 @@ func (s *swarm) shake(m *member, scale float64, random *rng.Source) {
 		s.region.Slide(z, s.held, m.point[s.held])
 	}
 	for j := range z {
-		m.point[j] = min(max(z[j], -search.Farthest), search.Farthest)
+		m.point[j] = s.Limited(j, z[j])
 	}
 	m.values = s.Problem.Values(m.point, m.values)
 }

@@ -107,7 +107,7 @@ type move struct {
 
 func (c *chain) step(ctx context.Context, random *rng.Source) (move, error) {
 	m, logRatio := c.Tuning.propose(c.At.Point, random)
-	if logRatio += m.to.LogPrior() - m.from.LogPrior(); math.IsInf(logRatio, -1) {
+	if logRatio += c.LogPrior(m.to) - c.LogPrior(m.from); math.IsInf(logRatio, -1) {
 		return m, nil
 	}
 	// With the uniform drawn first, a filter may stop once it is sure to be refused. Tuning needs all but the tiniest chances.

@@ -63,7 +63,7 @@ const unexplained = -1e9
 // score returns a log-likelihood, or less than any if the filter failed.
 func (s *finder) score(ctx context.Context, z Point) (score float64, explained bool, err error) {
 	rows := len(s.Model.Data.Times)
-	if math.IsInf(z.LogPrior(), -1) {
+	if math.IsInf(s.LogPrior(z), -1) {
 		return unexplained * float64(rows+1), false, nil
 	}
 	values := s.Values(z, nil)
@@ -107,7 +107,7 @@ func (s *finder) closeIn(ctx context.Context) error {
 		if s.Region = s.Region.Toward(points, weights, 0.8); len(explaining) > 0 {
 			s.Start = points[floats.MaxIdx(heights)]
 		}
-		if power == 1 {
+		if power == 1 && len(explaining) >= size/4 {
 			break
 		}
 		slices.Sort(heights)

@@ -21,6 +21,8 @@ type Problem struct {
 	Model *filter.Model
 	// Priors go by Model.Params.
 	Priors []engine.Dist
+	// Limits has, for each prior, the least and the greatest place at which the scenario can start.
+	Limits [][2]float64
 	// Particles is 0 if each chain is to choose.
 	Particles     int
 	Draws, Chains int
@@ -29,15 +31,19 @@ type Problem struct {
 // Point is a place for each parameter.
 type Point []float64
 
-// Farthest is the place beyond which a prior's share rounds to 1.
-const Farthest = 8
-
 // LogPrior returns the priors' density, but for a constant.
-func (z Point) LogPrior() float64 {
-	if floats.Norm(z, math.Inf(1)) > Farthest {
-		return math.Inf(-1)
+func (p *Problem) LogPrior(z Point) float64 {
+	for i, place := range z {
+		if place != p.Limited(i, place) {
+			return math.Inf(-1)
+		}
 	}
 	return -floats.Dot(z, z) / 2
+}
+
+// Limited returns the nearest place to one that is within a parameter's limits.
+func (p *Problem) Limited(param int, place float64) float64 {
+	return min(max(place, p.Limits[param][0]), p.Limits[param][1])
 }
 
 // Values returns the parameters' values at a point, in the memory of into.

@@ -78,6 +78,9 @@ func (r *Region) LogDensity(z Point) float64 { return r.proposal.LogProb(z) }
 // SD returns the spread of one parameter.
 func (r *Region) SD(param int) float64 { return math.Sqrt(r.Cov[param*len(r.Mean)+param]) }
 
+// Volume returns the product of its spreads along its own axes.
+func (r *Region) Volume() float64 { return math.Exp(r.root.LogDet() / 2) }
+
 // Slide moves a point until one parameter has some place, and the others as they go with that one.
 func (r *Region) Slide(z Point, param int, place float64) {
 	row := r.Cov[param*len(z):][:len(z)]

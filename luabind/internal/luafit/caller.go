@@ -33,6 +33,15 @@ func (c *caller) do(work func() error) (err error) {
 	return err
 }
 
+// note tells the user something, with the line of the call, unless that has told it before.
+func (c *caller) note(text string) {
+	c.lock.Lock()
+	defer c.lock.Unlock()
+	if text = c.Where() + ": " + text; c.Host().Count(text) == 0 {
+		c.Host().Notef("%s", text)
+	}
+}
+
 // number calls a function that returns one. It may be infinite only with the sign of allowed.
 func (c *caller) number(what string, fn *lua.LFunction, allowed int, arguments func() []lua.LValue) (x float64, err error) {
 	err = c.do(func() error {

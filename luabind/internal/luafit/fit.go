@@ -38,7 +38,7 @@ func fitFunction() api.Function {
 		Params: api.Options(
 			api.Field{Name: "name", Type: api.String, Help: "Logged as runs.name, in place of the scenario's."},
 			api.Field{Name: "scenario", Type: api.Either(scenario.Type, api.Func("fun(p: table): table")), Required: true,
-				Help: "A scenario, whose model's parameters the priors name, or a function that makes one from their values."},
+				Help: "A scenario, whose model's parameters the priors name, or a function that makes one from their values. Each call of that gets the same random numbers."},
 			dataField, observeField,
 			api.Field{Name: "priors", Type: api.MapOf(api.Dist.Type), Required: true, Help: "A distribution for each parameter that is fitted, be it the model's or only in observe."},
 			api.Field{Name: "method", Type: api.OneOf(string(fit.PMCMC), string(fit.MLE), string(fit.ABC)), Default: lua.LString(fit.PMCMC),
@@ -119,6 +119,11 @@ func (p *prepared) runOrReuse() (*runlog.Run, error) {
 func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {
 	option := p.caller.Option
 	problem := search.Problem{Model: p.modelOn(interpreters), Priors: p.priors, Particles: option("particles").Int(), Chains: option("chains").Int()}
+	for _, note := range problem.FindLimits(func(values []float64) error { _, err := p.startAt(interpreters, values); return err }) {
+		if p.caller.Host().Context().Err() == nil {
+			p.caller.note(note)
+		}
+	}
 	if method != fit.MLE {
 		problem.Draws = cmp.Or(option("draws").Int(), usualDraws)
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"epish/internal/testkit/stattest"
 	"epish/internal/testkit/testenv"
 	"epish/luabind/internal/luatest"
@@ -166,4 +168,40 @@ func TestAPriorThatTheFunctionDoesNotPassOnIsSet(t *testing.T) {
 		print(a.params.beta.mean == b.params.beta.mean, a.params.beta.mean == c.params.beta.mean)`
 	luatest.Prints(t, source, "true\ttrue")
 	luatest.Notes(t, source, "the scenario does not give p.beta to the model's beta, so the fit does")
+}
+
+func TestAPriorIsCutOffWhereTheScenarioCannotStart(t *testing.T) {
+	t.Parallel()
+	const source = `
+		epi.fit(with(quick_fit, { scenario = sir(20, 1, 1, 0), data = rows { 0 }, priors = { beta = epi.dist.normal { mean = 1, sd = 1 } }, chains = 10, draws = 3000, particles = 1 }))
+		for _, row in ipairs(epi.sql "select avg(value) as mean from draws group by chain") do print(row.mean) end`
+	var mean stattest.Sample
+	for _, line := range numbers(t, source) {
+		mean.Add(line[0])
+	}
+	stattest.Mean(t, "beta", mean, 1+distuv.UnitNormal.Prob(1)/distuv.UnitNormal.CDF(1))
+	luatest.Notes(t, small+source, "the prior of beta is cut off at", "leaves out 16% of it")
+}
+
+// Nearly all of this prior infects everyone, so that the distances tie.
+func TestABCGoesOnWhileItsPopulationShrinks(t *testing.T) {
+	t.Parallel()
+	luatest.Prints(t, small+`
+		epi.fit { scenario = sir(30, 1, 1, 3), data = { { t = math.huge, size = 20 } }, observe = { size = { count = "R" } }, priors = { beta = uniform(0, 1000) }, method = "abc", chains = 1, draws = 50 }
+		print(epi.sql("select effort ->> 'Tolerance' as x from chain_records")[1].x)`, "0")
+}
+
+func TestWhatMayBeASlipGetsANote(t *testing.T) {
+	t.Parallel()
+	const walkers = `space = epi.space.places { graph = epi.graph.ring { n = 9 }, agents = 30, move_rate = 1 }`
+	for changes, want := range map[string]string{
+		`scenario = vary { stop = "I >= 3" }`:                                                       "the scenario's stop ends particles while I could still change",
+		`scenario = vary { tmax = 1 }, data = { { t = math.huge, y = 3 } }`:                         "the scenario's tmax ends particles",
+		`scenario = vary { space = epi.space.groups { sizes = { 40 }, attrs = { beta = { 2 } } } }`: `the parameter "beta" has no effect`,
+		`scenario = vary { params = { beta = "3 * gamma" } }`:                                       "the prior of beta takes the place of its formula",
+		`scenario = vary { model = small.scenario.model:extend { attrs = { age = "old" } }, record = { by = "age" }, ` + walkers + ` }, priors = { move_rate = uniform(0, 2) },
+		 data = rows { 0 }, observe = { y = with(small.observe.y, { group = "odl" }) }`: `observe.y counts nobody at the start of a trial run: unknown group "odl"`,
+	} {
+		luatest.Notes(t, small+"local function vary(changes) return with(small.scenario, changes) end\nepi.fit(with(quick_fit, { particles = 3, "+changes+" }))", want)
+	}
 }

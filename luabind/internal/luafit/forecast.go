@@ -24,7 +24,8 @@ import (
 // futureFields are what a variant may change, which leaves the past as it was fitted.
 var futureFields = []api.Field{
 	{Name: "policies", Type: scenario.Policies, Help: "They join the scenario's own when the data end. Their times count from time 0, and at = 0 means at once."},
-	{Name: "params", Type: api.MapOf(api.Either(api.Number, api.String)), Help: `Values that parameters take when the data end: numbers, or expressions of their values then, such as "beta / 2".`},
+	{Name: "params", Type: api.MapOf(api.Number), Help: "Values that parameters take when the data end."},
+	{Name: "scale", Type: api.MapOf(api.NotNegative), Help: "Factors by which parameters are multiplied from then on, whatever each draw makes them."},
 	{Name: "finish", Type: api.Func("fun(sim: Sim)"), Help: "Runs when a replicate has ended, after the scenario's own."},
 }
 
@@ -37,7 +38,7 @@ func forecastMethod() api.Function {
 			{Name: "tmax", Type: api.Positive, Required: true, Help: "The time at which it ends, counted from time 0 as the rows' are."},
 			{Name: "replicates", Type: scenario.ReplicatesType, Default: lua.LNumber(1000), Help: "Each has its own draw of the parameters and of the state."},
 		}, futureFields, []api.Field{
-			{Name: "variants", Type: api.MapOf(futureType), Help: "For each variant's name, its policies, params or finish. It makes a comparison, whose variants share each draw."},
+			{Name: "variants", Type: api.MapOf(futureType), Help: "For each variant's name, its policies, params, scale or finish. It makes a comparison, whose variants share each draw."},
 		}, runs.BaselineFields(), []api.Field{
 			{Name: "record", Type: scenario.RecordType, Help: "Replaces the scenario's. The series has the rows' interval, unless it says otherwise."},
 			{Name: "name", Type: api.String, Default: lua.LString("forecast"), Help: "Logged as runs.name or, with variants, as runs.sweep."},
@@ -45,7 +46,7 @@ func forecastMethod() api.Function {
 		})...),
 		Help: "Goes on from the filtered states at the last row, and returns an ordinary result whose series has the fitted past too. " +
 			"Each observed column is a measure, with its noise, at the rows' interval.",
-		Example: exampleFit + `local ahead = fit:forecast { tmax = 12, replicates = 200, variants = { usual = {}, halved = { params = { beta = "beta / 2" } } } }
+		Example: exampleFit + `local ahead = fit:forecast { tmax = 12, replicates = 200, variants = { usual = {}, halved = { scale = { beta = 0.5 } } } }
 print(ahead.averted.halved)`,
 		Run: func(c api.Call) (lua.LValue, error) {
 			fitted := runs.Fit.Self(c)
@@ -65,6 +66,9 @@ func (s *setting) forecast(call api.Call, fitted *runlog.Run) (lua.LValue, error
 	case !ticks.Before(end, tmax):
 		return nil, fmt.Errorf("tmax is %g, and the data end at %g; it counts from time 0, so to look %[1]g ahead give %[3]g", tmax, end, end+tmax)
 	}
+	if err := s.checkUnchanged(c); err != nil {
+		return nil, err
+	}
 	chains, err := fitted.Chains(host.Context())
 	if err != nil {
 		return nil, err
@@ -75,7 +79,7 @@ func (s *setting) forecast(call api.Call, fitted *runlog.Run) (lua.LValue, error
 		if err != nil {
 			return nil, err
 		}
-		return p.plan, p.planForecast(fitted, draws, future.Get("params"))
+		return p.plan, p.planForecast(fitted, draws, future)
 	}
 	if call.Option("variants").Given() {
 		return s.compare(c, planWith)
@@ -120,23 +124,28 @@ func (s *setting) compare(c *caller, planWith func(api.Value, engine.Infections)
 	})
 }
 
-func (p *prepared) planForecast(fitted *runlog.Run, draws forecast.Draws, params api.Value) error {
+func (p *prepared) planForecast(fitted *runlog.Run, draws forecast.Draws, changes api.Value) error {
 	option, plan := p.caller.Option, p.plan
-	future := forecast.Future{TMax: option("tmax").Number(), Params: map[string]engine.Quantity{}}
-	for name, value := range params.Entries() {
-		future.Params[name] = sims.FormulaOf(value.Lua)
-	}
+	future := forecast.Future{TMax: option("tmax").Number(), Params: numbersOf(changes.Get("params")), Scale: numbersOf(changes.Get("scale"))}
 	plan.Name, plan.Replicates, plan.Scenario.Seed, plan.Seeded = option("name").Text(), option("replicates").Int(), fitted.Seed, false
 	p.chooseSeed()
 	plan.Fit = &experiment.FitPlan{FitSpec: *fitted.Fit, Chains: fitted.Replicates, Settings: fmt.Sprint(fitted.Fingerprint, future)}
 	ctx := p.caller.Host().Context()
 	plan.NewWorker = func(seed uint64) (experiment.Worker, error) {
 		interpreters := sims.NewInterpreters(ctx, 1)
-		particles, model := sims.NewParticles(interpreters, p.scriptAt), p.model
+		particles, model := sims.NewParticles(interpreters, p.scriptAt), p.modelOn(interpreters)
 		model.NewParticles = func() filter.Particles { return particles }
-		return &worker{forecast.New(&model, future, draws, particles.BeginForecast), plan.Fit, seed, interpreters}, nil
+		return &worker{forecast.New(model, future, draws, particles.BeginForecast), plan.Fit, seed, interpreters}, nil
 	}
 	return future.Check(&p.model.Data)
+}
+
+func numbersOf(table api.Value) map[string]float64 {
+	numbers := map[string]float64{}
+	for name, value := range table.Entries() {
+		numbers[name] = value.Number()
+	}
+	return numbers
 }
 
 // worker is an experiment.Worker.

@@ -22,7 +22,7 @@ func TestAForecastGoesOnFromTheFilteredStates(t *testing.T) {
 	t.Parallel()
 	lines := numbers(t, exactFit+`
 		for _, scenario in ipairs { sir(12, 1, 0.4, 2), stored(12, 1, 0.4, 2) } do
-		  local ahead = exact(scenario):forecast { tmax = 5, replicates = 600, params = { beta = 0, gamma = "2 * gamma" } }
+		  local ahead = exact(scenario):forecast { tmax = 5, replicates = 600, params = { beta = 0 }, scale = { gamma = 2 } }
 		  local series = ahead:series("I")
 		  for t, count in ipairs { 4, 7, 6 } do assert(series[t + 1].t == t and series[t + 1].mean == count and series[t + 1].sd == 0) end
 		  assert(ahead.measures.y.mean == ahead.final.I.mean)
@@ -117,4 +117,21 @@ func TestAnotherScriptCanReuseAFit(t *testing.T) {
 	if printed[0] != printed[1] || !strings.Contains(printed[1], "fit of run 1") {
 		t.Errorf("the two scripts print %q", printed)
 	}
+}
+
+func TestScaleActsOverCurvesAndLockdowns(t *testing.T) {
+	luatest.Prints(t, small+`
+		local model = small.scenario.model:extend { params = { gamma = epi.curve { times = { 0, 6 }, values = { 0.4, 1 } } } }
+		local scenario = with(small.scenario, { model = model, policies = epi.lockdown.policy { at = 1, duration = 4, scale = { gamma = 0.5 } } })
+		local note = { every = 1.25, action = function(sim) sim:record("gamma", sim.params.gamma) end }
+		epi.fit(with(quick_fit, { scenario = scenario, particles = 3 })):forecast { tmax = 7, replicates = 1, scale = { gamma = 3 }, policies = note }
+		print(epi.sql("select group_concat(round(value, 9)) as x from measures where name = 'gamma'")[1].x)`, "0.6,1.2,3.0")
+}
+
+func TestAForecastRefusesAParameterThatHasBeenEdited(t *testing.T) {
+	luatest.Fails(t, small+`
+		local scenario = with(small.scenario, { model = small.scenario.model:extend { params = { rho = 1 } }, params = { rho = 0.8 } })
+		local fit = epi.fit(with(quick_fit, { scenario = scenario, observe = { y = with(small.observe.y, { reporting = "rho" }) }, particles = 3 }))
+		scenario.params.rho = 0.4
+		fit:forecast { tmax = 5 }`, "parameter rho has changed since the fit")
 }

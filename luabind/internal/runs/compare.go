@@ -162,10 +162,12 @@ func variantLayers(c api.Call, name string, common, variant *lua.LTable) []*lua.
 		own, _ = variant.RawGetString(key).(*lua.LTable)
 		return shared, own, shared != nil && own != nil
 	}
-	if shared, own, ok := inBoth("params"); ok {
-		merged := c.L.NewTable()
-		merged.RawSetString("params", overlay(c, shared, own))
-		layers = append(layers, merged)
+	for _, key := range []string{"params", "scale"} { // the second is a forecast's
+		if shared, own, ok := inBoth(key); ok {
+			merged := c.L.NewTable()
+			merged.RawSetString(key, overlay(c, shared, own))
+			layers = append(layers, merged)
+		}
 	}
 	if shared, own, ok := inBoth("policies"); ok && shared.Len() > 0 && own.Len() > 0 && own.RawGetInt(1) != shared {
 		c.Host().Notef("the policies of variant %s replace the scenario's; to keep those, write policies = { scenario.policies, ... }", name)

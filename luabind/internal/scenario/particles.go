@@ -26,6 +26,9 @@ type Filtering struct {
 	Forecast *Forecast
 }
 
+// MoveRate is the parameter that walkers bring with them.
+const MoveRate = "move_rate"
+
 // Forecast is what happens after the data.
 type Forecast struct {
 	TMax                     float64
@@ -40,7 +43,9 @@ func PlanParticles(c api.Call, table *lua.LTable, f Filtering) (*experiment.Plan
 			return err
 		}
 		for name, value := range f.Params {
-			s.model.params[name] = lua.LNumber(value)
+			if _, inModel := s.model.params[name]; inModel || name != MoveRate {
+				s.model.params[name] = lua.LNumber(value)
+			}
 		}
 		by := ""
 		if f.Stratified {
@@ -96,6 +101,9 @@ func (s *spec) readForecast(c api.Call, f *Forecast, data *fit.Data, by string) 
 	if interval := data.Interval(); record.Every == 0 && !record.NoSeries {
 		if record.Every = interval; !isMultiple(data.End(), interval) || f.TMax > 5000*interval {
 			record.Every = ticks.Round(f.TMax / 400)
+		}
+		if leap := s.plain.Leap; leap > 0 {
+			record.Every = ticks.Snap(leap * max(math.Round(record.Every/leap), 1))
 		}
 	}
 	err := s.readPolicies(c, f.Policies, "policies")
