@@ -108,7 +108,7 @@ func Run(ctx context.Context, p *Problem, task *fit.Task) error {
 }
 
 func (c *chain) weights(members []member) []float64 {
-	weights, _ := search.Weights(lists.Map(members, func(m member) float64 { return float64(m.LogWeight) }), 1)
+	weights, _ := search.Weights(lists.Map(members, func(m member) float64 { return float64(m.LogWeight) }))
 	floats.Scale(float64(len(weights))/floats.Sum(weights), weights)
 	return weights
 }

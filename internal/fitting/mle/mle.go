@@ -93,7 +93,7 @@ func (c *chain) findTop(ctx context.Context) (err error) {
 	if draw.Loglik = logMeanExp(logliks); math.IsInf(draw.Loglik, -1) {
 		return fmt.Errorf("the search ended at %s, where no particle explains the data; allow for more noise in observe, or give more particles", c.Model.Describe(draw.Values))
 	}
-	_, effective := search.Weights(logliks, 1)
+	_, effective := search.Weights(logliks)
 	c.Loglik, c.effort = draw.Loglik, fit.Effort{Particles: c.particles(multiple), LoglikSD: fit.Number(math.Sqrt(max(filters/effective-1, 0) / (filters - 1)))}
 	for _, share := range shares {
 		c.effort.RowESS = append(c.effort.RowESS, fit.Number(share))

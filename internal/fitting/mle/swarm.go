@@ -115,7 +115,7 @@ func (c *chain) filterEach(ctx context.Context, s *swarm, random *rng.Source) er
 			return err
 		}
 	}
-	weights, _ := search.Weights(logliks, 1)
+	weights, _ := search.Weights(logliks)
 	parents, pick := slices.Clone(s.members), distuv.NewCategorical(weights, random)
 	for i := range s.members {
 		parent := parents[int(pick.Rand())]

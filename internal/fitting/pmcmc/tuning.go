@@ -16,6 +16,9 @@ import (
 // times the best for a normal posterior (Sherlock et al., 2015), which follow any shape.
 var stepLengths = [...]float64{0, 1, 0.4, 0.12}
 
+// leastOdds keeps steps in use however well the first kind does, since only they leave a tail that the warm-up has missed.
+var leastOdds = [kinds]float64{0.05, 0.17, 0.1, 0.03}
+
 const kinds = len(stepLengths)
 
 // tuning is what a warm-up settles.
@@ -47,24 +50,44 @@ const (
 	mostThin          = 10
 )
 
-// warmUp runs windows of doubling length, each of which tunes the next, until one has seen enough of the posterior.
+// warmUp searches again whenever the chain has come upon far better ground than the search did.
 func (c *chain) warmUp(ctx context.Context) (err error) {
-	if c.Tuning.Found, err = search.Find(ctx, c.Problem, c.task, c.filter); err != nil {
+	random := c.task.Stream("warm-up")
+	for c.Tuning.Found, err = search.Find(ctx, c.Problem, c.task, c.filter); err == nil; {
+		if err = c.runWindows(ctx, &random); err != nil || !c.hasClimbed() {
+			break
+		}
+		c.Tuning.Start, c.Tuning.Height = c.At.Point, c.height()
+		c.Tuning.Found, err = search.FindFrom(ctx, c.Problem, c.task, c.filter, c.Tuning.Found)
+	}
+	return err
+}
+
+func (c *chain) height() float64 { return c.At.Loglik + c.LogPrior(c.At.Point) }
+
+func (c *chain) hasClimbed() bool {
+	const beyondNoise = 15
+	return c.height() > c.Tuning.Height+beyondNoise
+}
+
+// runWindows runs some of doubling length, each of which tunes the next, until one has seen enough of the posterior and nothing new.
+func (c *chain) runWindows(ctx context.Context, random *rng.Source) (err error) {
+	if err := c.begin(ctx, random); err != nil {
 		return err
 	}
-	random, d := c.task.Stream("warm-up"), len(c.Priors)
-	if err := c.begin(ctx, &random); err != nil {
-		return err
-	}
+	d := len(c.Priors)
 	c.Tuning.Odds, c.RowShares = [kinds]float64{0.7, 0.15, 0.1, 0.05}, make([]float64, len(c.At.RowShares))
-	for window := range mostWindows {
+	for window := 0; window < mostWindows && !c.hasClimbed(); window++ {
 		moves := make([]move, (40+20*d)<<window)
 		for i := range moves {
-			if moves[i], err = c.step(ctx, &random); err != nil {
+			if moves[i], err = c.step(ctx, random); err != nil {
 				return err
 			}
 		}
-		if effective := c.Tuning.learn(moves); window > 0 && effective > float64(10+5*d) {
+		before := c.Tuning.Region
+		effective := c.Tuning.learn(moves)
+		after := c.Tuning.Region
+		if settled := after.Distance(before.Mean, after.Mean) < 0.7 && after.Volume() < 1.5*before.Volume(); settled && window > 0 && effective > float64(10+5*d) {
 			break
 		}
 	}
@@ -115,9 +138,8 @@ func (t *tuning) learn(moves []move) (effective float64) {
 		pace[kind] = (travelled[kind] + 0.01) / (tried[kind] + 1)
 		odds[kind] = pace[kind] * pace[kind] * pace[kind]
 	}
-	const leastOdds = 0.04
 	for kind := range kinds {
-		t.Odds[kind] = leastOdds + (1-leastOdds*float64(kinds))*odds[kind]/floats.Sum(odds[:])
+		t.Odds[kind] = leastOdds[kind] + (1-floats.Sum(leastOdds[:]))*odds[kind]/floats.Sum(odds[:])
 	}
 	stepsPerEffective := 2/floats.Dot(t.Odds[:], pace[:]) - 1
 	t.Thin = int(min(max(math.Ceil(stepsPerEffective/drawsPerEffective), 1), mostThin))

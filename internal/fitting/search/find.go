@@ -1,6 +1,7 @@
 package search
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -20,8 +21,9 @@ type Found struct {
 	// Particles leave a standard deviation of LoglikSD in a log-likelihood there.
 	Particles int
 	LoglikSD  float64
-	// Start is a point there that has explained the data.
-	Start Point
+	// Start is the best point that has been tried, and Height its log-likelihood with the prior.
+	Start  Point
+	Height float64
 }
 
 // finder closes in on the posterior in rounds. Each weighs points from the present region against the
@@ -40,10 +42,12 @@ type finder struct {
 
 // Find searches the priors, and chooses the number of particles unless the problem has one.
 func Find(ctx context.Context, p *Problem, task *fit.Task, f *filter.Filter) (Found, error) {
-	s := &finder{Problem: p, Found: Found{Region: PriorRegion(len(p.Priors)), Particles: fewestParticles}, task: task, filter: f, random: task.Stream("search"), best: math.Inf(-1)}
-	if p.Particles > 0 {
-		s.Found.Particles = p.Particles
-	}
+	return FindFrom(ctx, p, task, f, Found{Region: PriorRegion(len(p.Priors)), Particles: cmp.Or(p.Particles, fewestParticles), Height: math.Inf(-1)})
+}
+
+// FindFrom goes on with a search, which may have been given a better Start since.
+func FindFrom(ctx context.Context, p *Problem, task *fit.Task, f *filter.Filter, from Found) (Found, error) {
+	s := &finder{Problem: p, Found: from, task: task, filter: f, random: task.Stream("search").Split(math.Float64bits(from.Height)), best: from.Height}
 	for {
 		if err := s.closeIn(ctx); err != nil {
 			return Found{}, err
@@ -85,36 +89,62 @@ func (s *finder) score(ctx context.Context, z Point) (score float64, explained b
 	return unexplained * float64(rows-row), false, nil
 }
 
+// round is some points from the present region, each with its score and the logarithm of the prior over the region.
+type round struct {
+	points                       []Point
+	scores, corrections, heights []float64 // a height is the score with the prior
+	explaining                   int
+}
+
+// sample tries so many points. The first few may be steps from the best so far, of ever smaller lengths.
+func (s *finder) sample(ctx context.Context, size, nearBest int) (r round, err error) {
+	for i := range size {
+		z := s.Region.Propose(&s.random)
+		if i < nearBest {
+			z = s.Region.Step(s.Start, math.Pow(0.02, float64(i+1)/float64(nearBest)), &s.random)
+		}
+		score, explained, err := s.score(ctx, z)
+		if err != nil {
+			return r, err
+		}
+		logPrior := -floats.Dot(z, z) / 2
+		r.points, r.scores = append(r.points, z), append(r.scores, score)
+		r.corrections, r.heights = append(r.corrections, logPrior-s.Region.LogDensity(z)), append(r.heights, score+logPrior)
+		if explained {
+			r.explaining++
+		}
+	}
+	return r, nil
+}
+
+// farAbove is more than noise could raise a log-likelihood by, where it matters.
+const farAbove = 30
+
 func (s *finder) closeIn(ctx context.Context) error {
 	d := len(s.Priors)
 	size, patience := 20+10*d, 2+d/3
-	points, logWeights, heights := make([]Point, size), make([]float64, size), make([]float64, size)
-	best, stalled := math.Inf(-1), 0
-	for round := 0; stalled < patience && round < 40+10*d; round++ {
-		var explaining []int
-		for i := range points {
-			points[i] = s.Region.Propose(&s.random)
-			score, explained, err := s.score(ctx, points[i])
-			if err != nil {
-				return err
-			}
-			heights[i] = score - floats.Dot(points[i], points[i])/2
-			if logWeights[i] = heights[i] - s.Region.LogDensity(points[i]); explained {
-				explaining = append(explaining, i)
-			}
+	level, stalled, nearBest := math.Inf(-1), 0, 0
+	for rounds := 0; stalled < patience && rounds < 40+10*d; rounds++ {
+		r, err := s.sample(ctx, size, nearBest)
+		if err != nil {
+			return err
 		}
-		weights, power := temper(logWeights, float64(size)/4)
-		if s.Region = s.Region.Toward(points, weights, 0.8); len(explaining) > 0 {
-			s.Start = points[floats.MaxIdx(heights)]
+		if top := floats.MaxIdx(r.heights); r.explaining > 0 && r.heights[top] > s.Height {
+			s.Start, s.Height = r.points[top], r.heights[top]
 		}
-		if power == 1 && len(explaining) >= size/4 {
+		weights, power := temper(r.scores, r.corrections)
+		if s.Region = s.Region.Toward(r.points, weights, 0.8); power == 1 && r.explaining >= size/4 && nearBest == 0 && floats.Max(r.heights) > s.Height-farAbove {
 			break
 		}
-		slices.Sort(heights)
-		if height := stat.Mean(heights[size*3/4:], nil); height > best+0.5 {
-			best, stalled = height, 0
-		} else if stalled++; len(explaining) < size/4 && s.addParticles(4) {
+		slices.Sort(r.heights)
+		if height := stat.Mean(r.heights[size*3/4:], nil); height > level+0.5 {
+			level, stalled = height, 0
+		} else if stalled++; r.explaining < size/4 && s.addParticles(4) {
 			stalled = 0
+		}
+		// A peak that stands far above the rest could be lost on a plain.
+		if nearBest = 0; s.Start != nil && s.Height > r.heights[size/2]+farAbove {
+			nearBest = size / 4
 		}
 	}
 	if s.Start == nil {
@@ -124,10 +154,22 @@ func (s *finder) closeIn(ctx context.Context) error {
 	return nil
 }
 
-// temper returns the weights at the greatest power, up to 1, that leaves some effective number.
-func temper(logs []float64, wanted float64) (weights []float64, power float64) {
-	for power = 1; ; power *= 0.8 {
-		if weights, effective := Weights(logs, power); effective >= wanted {
+// temper weighs the scores at the greatest power, up to 1, that leaves enough of the points counting. Corrections,
+// for the prior over the region, keep most of their force. Without it, noise would narrow the region where the data say little.
+func temper(scores, corrections []float64) (weights []float64, power float64) {
+	const step, leastPower = 0.8, 1e-12
+	logs := make([]float64, len(scores))
+	at := func(power float64) ([]float64, float64) {
+		floats.AddScaled(floats.ScaleTo(logs, max(power, 0.5), corrections), power, scores)
+		return Weights(logs)
+	}
+	most := 0.0
+	for power := 1.0; power > leastPower; power *= step {
+		_, effective := at(power)
+		most = max(most, effective)
+	}
+	for power = 1; ; power *= step {
+		if weights, effective := at(power); effective >= min(most/2, float64(len(scores))/4) {
 			return weights, power
 		}
 	}

@@ -25,7 +25,7 @@ type Region struct {
 	proposal *distmv.StudentsT
 }
 
-const degreesOfFreedom = 6
+const degreesOfFreedom = 4
 
 // newRegion widens a covariance that is singular, to rounding, until it is not.
 func newRegion(mean Point, cov []float64) *Region {
@@ -115,12 +115,12 @@ func (r *Region) Distance(a, b Point) float64 {
 	return stat.Mahalanobis(mat.NewVecDense(len(a), a), mat.NewVecDense(len(b), b), r.root)
 }
 
-// Weights returns exp(power * logs), scaled so that the largest is 1, and their effective number.
-func Weights(logs []float64, power float64) (weights []float64, effective float64) {
+// Weights returns exp(logs), scaled so that the largest is 1, and their effective number.
+func Weights(logs []float64) (weights []float64, effective float64) {
 	weights, top := make([]float64, len(logs)), floats.Max(logs)
 	for i, log := range logs {
 		if weights[i] = 1; log != top {
-			weights[i] = math.Exp(power * (log - top))
+			weights[i] = math.Exp(log - top)
 		}
 	}
 	sum := floats.Sum(weights)
