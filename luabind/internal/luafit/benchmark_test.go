@@ -31,8 +31,11 @@ func BenchmarkFilter(b *testing.B) {
 			local school = { scenario = { model = model, space = epi.space.mixed { n = 5e6 }, init = { I = 1 } }, data = {}, particles = 200,
 			  observe = { onsets = { new = "I", noise = "negative_binomial", size = "size" } } }
 			for t = 1, 190 do school.data[t] = { t = t, onsets = math.floor(8 * math.exp(-math.abs(t - 128) / 22)) } end`},
-		{"network", school + `school.particles = 1000
-			school.scenario = { model = epi.models.sir { beta = 0.15, gamma = 0.5 }, space = epi.graph.erdos_renyi { n = 1000, mean_degree = 10, seed = 1 }, init = { I = 3 } }`},
+		{"network", `
+			local scenario = { model = epi.models.sir { beta = 0.06, gamma = 0.2 }, space = epi.graph.erdos_renyi { n = 1000, mean_degree = 10, seed = 1 }, init = { I = 10 } }
+			local school = { scenario = scenario, data = {}, observe = { cases = { new = "I", noise = "poisson", reporting = 0.5 } }, particles = 1000 }
+			local sim = epi.start(scenario)
+			for t = 1, 40 do school.data[t] = { t = t, cases = math.floor((sim:count("S") - sim:advance(1):count("S")) / 2) } end`},
 	} {
 		b.Run(work.name, func(b *testing.B) {
 			if _, _, err := luatest.Try(b, fmt.Sprintf("%s\nfor _ = 1, %d do epi.likelihood(school) end", work.source, b.N), workers(1)); err != nil {

@@ -24,9 +24,14 @@ type frontier struct {
 	misses   int     // dead edges picked since the last sweep
 	// proposed is where the latest Proposal leads.
 	proposed uint8
+	// paused is set when Run has reached its horizon.
+	paused bool
 }
 
-type edge struct{ source, target int32 }
+// edge is short, since a filter keeps and copies a frontier for each particle.
+type edge struct{ source, target uint16 }
+
+const mostFrontierNodes = 1 << 16
 
 type stage struct {
 	members    []int32
@@ -40,6 +45,8 @@ const (
 	// A sweep costs much less for each edge than a pick does, so it pays when a
 	// miss has come for each so many edges.
 	edgesPerMiss = 30
+	// The first room for edges saves growing it many times.
+	firstEdges = 1024
 )
 
 // movesForward returns the one contact rule, if no agent can ever return to be
@@ -115,11 +122,11 @@ func (k *Kernel) addEdges(source int32) {
 	row, from := k.stubs.targets[k.stubs.offsets[source]:k.stubs.offsets[source+1]], f.contact.From
 	n := len(f.edges)
 	if n+len(row) > cap(f.edges) {
-		f.edges = slices.Grow(f.edges, len(row))
+		f.edges = append(make([]edge, 0, max(2*n+len(row), firstEdges)), f.edges...)
 	}
 	edges := f.edges[:cap(f.edges)]
 	for _, target := range row {
-		edges[n] = edge{source, target}
+		edges[n] = edge{uint16(source), uint16(target)}
 		n += isZero(states[target] ^ from)
 	}
 	f.edges = f.edges[:n]
@@ -167,7 +174,7 @@ func (k *Kernel) followFrontier(slot int32, from, to uint8) {
 	k.picked.slot = -1
 	switch {
 	case from == f.contact.From:
-		if proposed && index < len(f.edges) && f.edges[index].target == slot {
+		if proposed && index < len(f.edges) && int32(f.edges[index].target) == slot {
 			f.dropEdge(index)
 		}
 	case proposed && place > 0 && index < len(f.stages[place-1].members) && f.stages[place-1].members[index] == slot:
@@ -206,13 +213,17 @@ func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
 	f, agents, states := &k.frontier, k.agents, k.agents.States()
 	contact, meanContact := &f.contact, 1/f.contact.Rate
 	edgeRate, exitRate := f.edgeRate(), f.exitRate
+	if f.paused {
+		f.paused = false
+		k.fetchFrontier(float64((limits.Horizon - k.next) * edgeRate))
+	}
 	for now := k.next; now < limits.Horizon; k.next = now {
 		if point := float64(k.random.Float64() * (edgeRate + exitRate)); point >= edgeRate && exitRate > 0 {
 			left, index := f.pickExit(point - edgeRate)
 			exits, slot := &k.states[left.state].exits, left.members[index]
 			if rule := exits.pick(exits.rate, &k.random); rule != nil {
 				if k.mustPropose(rule, limits.Events) || !agents.ReadyToChange(now) {
-					return k.propose(rule, index, edge{-1, slot})
+					return k.propose(rule, index, slot, -1)
 				}
 				left.drop(index)
 				agents.SetUnannounced(slot, rule.To)
@@ -232,12 +243,12 @@ func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
 					f.sweep(states)
 				}
 			} else if k.mustPropose(contact, limits.Events) || !agents.ReadyToChange(now) {
-				return k.propose(contact, index, e)
+				return k.propose(contact, index, int32(e.target), int32(e.source))
 			} else {
 				f.dropEdge(index)
-				agents.SetUnannounced(e.target, contact.To)
+				agents.SetUnannounced(int32(e.target), contact.To)
 				agents.CountUnannounced(contact.From, contact.To, now)
-				k.addToStage(e.target, contact.To)
+				k.addToStage(int32(e.target), contact.To)
 				exitRate = f.exitRate
 			}
 			edgeRate = f.edgeRate()
@@ -254,10 +265,33 @@ func (k *Kernel) runFrontier(limits Limits) (Pause, Proposal) {
 		}
 		now += wait / (edgeRate + exitRate)
 	}
+	f.paused = true
 	return Reached, Proposal{}
 }
 
-func (k *Kernel) propose(r *Rule, index int, e edge) (Pause, Proposal) {
-	k.picked.slot, k.picked.index, k.frontier.proposed, k.void = e.target, int32(index), r.To, true
-	return Proposed, Proposal{r.ID, e.target, e.source}
+// fetchFrontier reads the states and the edges in order, if there are picks enough to pay for it. A
+// particle's have left the cache since its last turn, and each pick would wait for memory alone.
+func (k *Kernel) fetchFrontier(picks float64) {
+	const line, itemsInLine, linesPerPick, mostEdges = 64, 16, 16, 1 << 14
+	f, states, sum := &k.frontier, k.agents.States(), uint32(0)
+	if len(f.edges) > mostEdges || float64(len(f.edges)/itemsInLine+len(states)/line) > linesPerPick*picks {
+		return
+	}
+	for i := 0; i < len(states); i += line {
+		sum += uint32(states[i])
+	}
+	for i := range f.stages {
+		for j, members := 0, f.stages[i].members; j < len(members); j += itemsInLine {
+			sum += uint32(members[j])
+		}
+	}
+	for i := 0; i < len(f.edges); i += itemsInLine {
+		sum += uint32(f.edges[i].target)
+	}
+	k.fetched = sum
+}
+
+func (k *Kernel) propose(r *Rule, index int, slot, source int32) (Pause, Proposal) {
+	k.picked.slot, k.picked.index, k.frontier.proposed, k.void = slot, int32(index), r.To, true
+	return Proposed, Proposal{r.ID, slot, source}
 }

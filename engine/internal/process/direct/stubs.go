@@ -51,7 +51,7 @@ func NewStubs(rows *csr.Rows) *Stubs {
 		x := s.strength(u)
 		most, total, squares = max(most, x), total+x, squares+x*x
 	}
-	s.sparse = s.weights == nil && !rows.Large() && squares <= sparseDegree*total
+	s.sparse = s.weights == nil && !rows.Large() && len(s.offsets)-1 <= mostFrontierNodes && squares <= sparseDegree*total
 	s.lowBand = max(band(most)-8*32, 0)
 
 	type stats struct{ count, sum, most float64 }
