@@ -25,7 +25,7 @@ type job struct {
 	groups int
 	// forks, if not zero, is how often to fork a live simulation, which is timed in place of the run.
 	forks int
-	// fitting, unless empty, is "filter", "unfiltered" or "posterior". The replicates of a filter are its particles, and
+	// fitting, unless empty, is "filter" or "posterior". The replicates of a filter are its particles, and
 	// those of a posterior its draws, or 0. The data have so many rows.
 	fitting string
 	rows    int
@@ -109,7 +109,7 @@ func (b *bench) runScript(ctx context.Context, script []byte, workers, seed int,
 			r.peakBytes = 1024 * kibibytes
 		}
 	})
-	if err != nil || slices.Contains(settings, "fitting=filter") || slices.Contains(settings, "fitting=posterior") { // they log no replicates
+	if err != nil || slices.Contains(settings, "fitting=filter") || slices.Contains(settings, "fitting=posterior") { // these log no replicates
 		return r, err
 	}
 	return r, b.readLog(ctx, filepath.Join(cmd.Dir, "epish.db"), &r)

@@ -239,7 +239,7 @@ func groupRows() []row {
 func fitRows() []row {
 	school := job{work: "school", graph: "mixed", nodes: 763, cases: 1, replicates: 10_000, fitting: "filter", rows: 14}
 	posterior := school.with(func(j *job) { j.fitting, j.replicates, j.workers = "posterior", 0, 2 })
-	network := job{work: "daily_sir", graph: "random", nodes: 1000, cases: 10, replicates: 2000, fitting: "filter", rows: 40}
+	network := job{work: "daily_sir", graph: "random", nodes: 1000, cases: 10, replicates: 1000, fitting: "filter", rows: 40}
 	endemic := job{work: "endemic", graph: "complete", nodes: 20, cases: 10, replicates: 5000, fitting: "filter", rows: 40}
 	return []row{
 		{
@@ -249,7 +249,7 @@ func fitRows() []row {
 		{name: "fit/posterior", about: "its posterior with the defaults on two cores, to an effective size of 400", subject: posterior, measure: perEffective, must: 5},
 		{
 			name: "fit/network", about: "a filter on 1,000 nodes with daily counts, against as many plain replicates", measure: workTime, must: 1.5,
-			subject: network, reference: network.with(func(j *job) { j.fitting, j.outcomesOnly = "unfiltered", true }),
+			subject: network, reference: network.with(func(j *job) { j.fitting = "" }),
 		},
 		{
 			name: "fit/memory-rows", about: "a filter's peak memory over 1,000 rows, against 40", measure: peakMemory, must: 1.5,

@@ -40,8 +40,8 @@ func (f *families) reset(n int) {
 	f.settled, f.shares = 0, resized(f.shares, n)
 }
 
-// weigh takes in a row's weights, and returns the standard error so far.
-func (f *families) weigh(weights []float64) float64 {
+// weigh takes in the weights after some more rows, and returns the standard error so far.
+func (f *families) weigh(weights []float64, rows int) float64 {
 	for _, g := range []*generation{&f.older, &f.younger} {
 		clear(f.shares)
 		for i, weight := range weights {
@@ -52,7 +52,7 @@ func (f *families) weigh(weights []float64) float64 {
 			uneven += (share - g.due[ancestor]) * (share - g.due[ancestor])
 		}
 		// If the estimate is lognormal, this is the variance of its logarithm.
-		g.rows, g.variance = g.rows+1, -math.Log1p(-min(uneven, 1-1/float64(len(weights)+1)))
+		g.rows, g.variance = g.rows+rows, -math.Log1p(-min(uneven, 1-1/float64(len(weights)+1)))
 	}
 	return math.Sqrt(f.settled + max(f.older.variance, f.younger.variance))
 }

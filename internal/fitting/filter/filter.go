@@ -5,9 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"epish/engine"
 	"epish/internal/base/cores"
 	"epish/internal/base/rng"
 	"epish/internal/fitting/observe"
@@ -21,9 +18,9 @@ type Filter struct {
 	ceilings []float64
 	// These are by particle, as they are after the latest row.
 	lineages []lineage
-	weights  []float64
 	readings []observe.Tracked // a run of them for each particle
 
+	weighing
 	resampling
 	families  families
 	densities []densities // by worker
@@ -57,7 +54,7 @@ type Outcome struct {
 	GivenUp bool
 }
 
-// Row is a row's share of the log-likelihood, and the effective number of the particles that explain it.
+// Row is a row's share of the log-likelihood, and the effective number of the particles that explain it (Zhou, Johansen and Aston, 2016).
 type Row struct{ Loglik, ESS float64 }
 
 // Failed reports whether no particle could explain the last of the Rows.
@@ -94,25 +91,29 @@ func (f *Filter) run(ctx context.Context, p pass, n int) (outcome Outcome, err e
 	f.pass = p
 	err = f.pool.With(ctx, func(w cores.Worker) error {
 		if err := f.open(w, &p, n, f.pool.Size()); err != nil {
-			return f.model.Blame(err, f.pass.values)
+			return f.model.Blame(err, p.values)
 		}
-		f.lineages, f.weights, f.readings = resized(f.lineages, n), resized(f.weights, n), resized(f.readings, n*len(f.model.Observations))
+		f.lineages, f.readings = resized(f.lineages, n), resized(f.readings, n*len(f.model.Observations))
+		f.weighing.resize(n)
 		f.keepAll(n)
 		f.families.reset(n)
-		random := rng.New(f.seed).Named("resampling")
-		for row := range f.model.Data.Times {
-			if err := f.advanceAll(ctx, w, row); err != nil {
+		random := rng.New(p.seed).Named("resampling")
+		for first := 0; first < len(f.model.Data.Times); first = len(outcome.Rows) {
+			rows, err := f.runStretch(ctx, w, first)
+			if err != nil {
 				return err
 			}
-			weighed := f.normalise()
-			if outcome.Rows, outcome.Loglik = append(outcome.Rows, weighed), outcome.Loglik+weighed.Loglik; outcome.Failed() && f.pass.swarm == nil {
+			for _, row := range f.weighing.sumUp(rows) {
+				outcome.Rows, outcome.Loglik = append(outcome.Rows, row), outcome.Loglik+row.Loglik
+			}
+			if outcome.Failed() && p.swarm == nil {
 				outcome.SE = math.NaN()
 				return nil
 			}
-			if outcome.GivenUp = outcome.Loglik+f.ceilings[row+1] < p.floor; outcome.GivenUp {
+			if outcome.GivenUp = outcome.Loglik+f.ceilings[len(outcome.Rows)] < p.floor; outcome.GivenUp {
 				return nil
 			}
-			outcome.SE = f.families.weigh(f.weights)
+			outcome.SE = f.families.weigh(f.weights, rows)
 			f.resample(f.weights, random.Float64())
 			f.families.follow(f.weights, &f.resampling)
 		}
@@ -122,101 +123,6 @@ func (f *Filter) run(ctx context.Context, p pass, n int) (outcome Outcome, err e
 }
 
 func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }
-
-// advanceAll takes the copies first, while those that they come from stand still.
-func (f *Filter) advanceAll(ctx context.Context, own cores.Worker, row int) error {
-	err := f.pool.Spread(own, len(f.copies), func(w cores.Worker, item int) error {
-		return f.advance(ctx, w, int(f.copies[item].from), int(f.copies[item].to), row)
-	})
-	if err != nil {
-		return err
-	}
-	return f.pool.Spread(own, len(f.survivors), func(w cores.Worker, item int) error {
-		return f.advance(ctx, w, int(f.survivors[item]), int(f.survivors[item]), row)
-	})
-}
-
-// advance makes particle i what another, or it itself, comes to at a row. It leaves the logarithm of its weight.
-func (f *Filter) advance(ctx context.Context, w cores.Worker, from, i, row int) error {
-	held, err := f.takeUp(w, from, i, row)
-	values := f.pass.values
-	if f.pass.swarm != nil {
-		values = f.pass.swarm.Values(i)
-	}
-	if err == nil {
-		err = f.readAt(ctx, w, held, float64(f.model.Data.Times[row]), f.readingsOf(i))
-	}
-	if err == nil {
-		f.pause(held, i)
-		f.weights[i], err = f.logDensity(w, row, f.readingsOf(i), values)
-	}
-	return f.model.Blame(err, values)
-}
-
-func (f *Filter) readingsOf(i int) []observe.Tracked {
-	return f.readings[i*len(f.model.Observations):][:len(f.model.Observations)]
-}
-
-// takeUp readies a particle for a row, and returns the number of the simulation that has it.
-func (f *Filter) takeUp(w cores.Worker, from, i, row int) (held int, err error) {
-	swarm := f.pass.swarm
-	if row == 0 {
-		f.lineages[i] = lineage{replicate: int32(i + 1)}
-		if clear(f.readingsOf(i)); swarm == nil {
-			return f.start(w, i, f.params)
-		}
-		swarm.Perturb(i, row)
-		return f.start(w, i, f.model.paramsOf(swarm.Values(i)))
-	}
-	if held, err = f.resume(w, from, i); err != nil {
-		return 0, err
-	}
-	sim := f.particles.Sim(held)
-	if from != i {
-		f.lineages[i] = f.lineages[from].branch(row, i)
-		sim.Reseed(f.lineages[i].last.key())
-		if copy(f.readingsOf(i), f.readingsOf(from)); swarm != nil {
-			swarm.Copy(from, i)
-		}
-	}
-	if swarm != nil {
-		err = f.perturb(sim, i, row)
-	}
-	return held, err
-}
-
-// perturb leaves alone a parameter that a policy has set.
-func (f *Filter) perturb(sim *engine.Sim, i, row int) (err error) {
-	var room [16]float64
-	before := append(room[:0], f.pass.swarm.Values(i)...)
-	if !f.pass.swarm.Perturb(i, row) {
-		return nil
-	}
-	for j, value := range f.pass.swarm.Values(i) {
-		if now, _ := sim.Unscaled(f.model.Params[j]); now == before[j] && err == nil {
-			err = sim.SetParam(f.model.Params[j], value)
-		}
-	}
-	return err
-}
-
-// normalise turns the weights' logarithms into shares. If all are 0, it makes them equal.
-func (f *Filter) normalise() Row {
-	top, n := floats.Max(f.weights), float64(len(f.weights))
-	if math.IsInf(top, -1) {
-		for i := range f.weights {
-			f.weights[i] = 1 / n
-		}
-		return Row{Loglik: top}
-	}
-	sum, squares := 0.0, 0.0
-	for i, logWeight := range f.weights {
-		weight := math.Exp(logWeight - top)
-		f.weights[i], sum, squares = weight, sum+weight, squares+weight*weight
-	}
-	floats.Scale(1/sum, f.weights)
-	return Row{top + math.Log(sum/n), sum * sum / squares}
-}
 
 // DrawPath picks one of the particles that the latest pass ended with, by its weight.
 func (f *Filter) DrawPath(random *rng.Source) Path {

@@ -5,7 +5,8 @@ package filter
 type resampling struct {
 	survivors []int32
 	copies    []copying
-	offspring []int32 // by particle
+	offspring []int32      // by particle
+	groups    [3][]copying // buffers
 }
 
 type copying struct{ from, to int32 }
@@ -42,4 +43,24 @@ func (r *resampling) resample(weights []float64, offset float64) {
 			r.copies = append(r.copies, copying{int32(i), free})
 		}
 	}
+}
+
+// divide sorts the copies into those to or from the first few particles, and the rest. Then it lists all
+// the particles but those few that need no copying any more.
+func (r *resampling) divide(few int32) (early, copies, others []copying) {
+	early, copies, others = r.groups[0][:0], r.groups[1][:0], r.groups[2][:0]
+	for _, c := range r.copies {
+		if c.from >= few && c.to >= few {
+			copies = append(copies, c)
+		} else if early = append(early, c); c.to >= few {
+			others = append(others, copying{c.to, c.to})
+		}
+	}
+	for _, i := range r.survivors {
+		if i >= few {
+			others = append(others, copying{i, i})
+		}
+	}
+	r.groups = [...][]copying{early, copies, others}
+	return early, copies, others
 }

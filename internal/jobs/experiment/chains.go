@@ -26,6 +26,12 @@ type chainLog struct {
 	since  time.Time
 }
 
+// NewPool returns the job's workers, for filters.
+func (j *Job) NewPool() *cores.Pool {
+	raiseHeapFloor() // making particles is no garbage to collect
+	return cores.New(j.options.Workers)
+}
+
 // runChains runs those that a fit wants, all at once, so that an interruption leaves some draws of each.
 func (j *Job) runChains(ctx context.Context, t *task) error {
 	saved, err := t.run.Chains(context.WithoutCancel(ctx))
@@ -33,8 +39,7 @@ func (j *Job) runChains(ctx context.Context, t *task) error {
 		return err
 	}
 	log := &chainLog{waiting: map[int]*runlog.ChainProgress{}, shares: map[int]float64{}, topics: map[string]bool{}, since: time.Now()}
-	raiseHeapFloor()
-	pool, wanted := cores.New(j.options.Workers), 0
+	pool, wanted := j.NewPool(), 0
 	running, stop := context.WithCancel(ctx)
 	defer stop()
 	chains, running := errgroup.WithContext(running)

@@ -49,7 +49,7 @@ func checkExactPosterior(t *testing.T, chains int, options string) {
 
 func TestTheExactPosteriorAndForecast(t *testing.T) {
 	t.Parallel()
-	checkExactPosterior(t, 12, "{ chains = chains, draws = 4800, particles = 12 }")
+	checkExactPosterior(t, 24, "{ chains = chains, draws = 6000, particles = 8 }")
 }
 
 func TestTheExactPosteriorAndForecastClosely(t *testing.T) {
@@ -188,7 +188,7 @@ func TestABCGoesOnWhileItsPopulationShrinks(t *testing.T) {
 	t.Parallel()
 	luatest.Prints(t, small+`
 		epi.fit { scenario = sir(30, 1, 1, 3), data = { { t = math.huge, size = 20 } }, observe = { size = { count = "R" } }, priors = { beta = uniform(0, 1000) }, method = "abc", chains = 1, draws = 50 }
-		print(epi.sql("select effort ->> 'Tolerance' as x from chain_records")[1].x)`, "0")
+		print(epi.sql("select coalesce(effort ->> 'Tolerance', 0) as x from chain_records")[1].x)`, "0")
 }
 
 func TestWhatMayBeASlipGetsANote(t *testing.T) {

@@ -7,7 +7,6 @@ import (
 
 	lua "github.com/yuin/gopher-lua"
 
-	"epish/internal/base/cores"
 	"epish/internal/fitting/filter"
 	"epish/luabind/internal/api"
 	"epish/luabind/internal/scenario"
@@ -56,7 +55,7 @@ func likelihood(call api.Call) (lua.LValue, error) {
 	p.chooseSeed()
 	interpreters := sims.NewInterpreters(host.Context(), host.Job.Workers())
 	defer interpreters.Close()
-	f, particles := filter.New(p.modelOn(interpreters), cores.New(host.Job.Workers())), call.Option("particles").Int()
+	f, particles := filter.New(p.modelOn(interpreters), host.Job.NewPool()), call.Option("particles").Int()
 	outcome, err := f.Run(host.Context(), nil, particles, host.Job.RunSeed(p.plan.Scenario.Seed, p.plan.Seeded))
 	if err != nil {
 		return nil, err

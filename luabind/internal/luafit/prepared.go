@@ -3,6 +3,8 @@ package luafit
 import (
 	"fmt"
 	"slices"
+	"strconv"
+	"strings"
 
 	lua "github.com/yuin/gopher-lua"
 
@@ -30,6 +32,9 @@ func (s *setting) prepare(c *caller, forecast *scenario.Forecast) (*prepared, er
 	plan, script, err := s.plan(c, s.typical(), forecast)
 	if err == nil {
 		_, err = scenario.Inspect(c.Call, plan)
+	}
+	if err != nil && slices.ContainsFunc(s.model.Params, func(name string) bool { return strings.Contains(err.Error(), strconv.Quote(name)) }) {
+		err = s.model.Blame(err, s.typical())
 	}
 	if err != nil {
 		return nil, err
