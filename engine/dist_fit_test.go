@@ -50,10 +50,15 @@ func TestDistsFitTheirDistributionFunctions(t *testing.T) {
 		{must(engine.Weibull(3, 5)), func(x float64) float64 { return 1 - math.Exp(-x*x*x/125) }},
 		{must(engine.LogNormal(1, 0.4)), func(x float64) float64 { return math.Erfc((1-math.Log(x))/(0.4*math.Sqrt2)) / 2 }},
 		{must(engine.Uniform(2, 5)), func(x float64) float64 { return (x - 2) / 3 }},
+		{must(engine.Normal(-1, 0.4)), func(x float64) float64 { return math.Erfc((-1-x)/(0.4*math.Sqrt2)) / 2 }},
+		{must(engine.Beta(3, 2)), func(x float64) float64 { return x * x * x * (4 - 3*x) }},
 	} {
 		values := draws(c.dist, 100_000)
 		stattest.Distribution(t, c.dist.String(), values, c.cdf)
 		stattest.Mean(t, "the mean of "+c.dist.String(), stattest.Of(values...), c.dist.Mean())
+		if share := c.cdf(c.dist.Quantile(0.3)); math.Abs(share-0.3) > 1e-6 {
+			t.Errorf("%g of %s lies below its quantile at 0.3", share, c.dist)
+		}
 	}
 }
 
@@ -82,6 +87,8 @@ func TestBadDistsAreRefused(t *testing.T) {
 		"rate is +Inf":        refused(engine.Gamma(1, math.Inf(1))),
 		"scale is 0":          refused(engine.Weibull(1, 0)),
 		"sigma is -2":         refused(engine.LogNormal(0, -2)),
+		"sd is 0":             refused(engine.Normal(1, 0)),
+		"b is -1":             refused(engine.Beta(1, -1)),
 		"swap them":           refused(engine.Uniform(2, 1)),
 		"no values":           refused(engine.Empirical(nil, nil)),
 		"one weight for each": refused(engine.Empirical([]float64{1, 2}, []float64{1})),

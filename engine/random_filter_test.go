@@ -82,7 +82,8 @@ func filterAgreesWithLiteral(t *testing.T, p *plan) {
 		counts, entered := seenIn(p, runLiterally(p, random))
 		weight := 1.0
 		for row := range rowTimes {
-			weight *= math.Exp(-(math.Pow(counts[row]-infected[row], 2) + math.Pow(entered[row]-entries[row], 2)) / (2 * sd * sd))
+			a, b := counts[row]-infected[row], entered[row]-entries[row]
+			weight *= math.Exp(-(a*a + b*b) / (2 * sd * sd))
 		}
 		want[0].Add(weight)
 		want[1].Add(weight * counts[len(rowTimes)])

@@ -160,6 +160,13 @@ func TestSlurm(t *testing.T) {
 		t.Errorf("the jobs are\n%swant\n%s", jobs, want)
 	}
 
+	fits, err := os.ReadFile("testdata/chains.lua")
+	f.check(err)
+	f.write("chains.lua", string(fits))
+	f.submit("chains.lua", "--shards", "2", "--db", "fits.db", "--seed", "7")
+	f.epish(runChains("wholefits.db")...)
+	f.wantRows("fits.db", fitContent, f.query("wholefits.db", fitContent))
+
 	f.write("fragile.lua", `
 		if os.getenv("SLURM_ARRAY_TASK_ID") == "2" and not os.getenv("MENDED") then error("a bad node") end
 		epi.run { model = epi.models.si { beta = 1 }, space = epi.graph.ring { n = 9 }, init = { I = 1 }, replicates = 10 }`)

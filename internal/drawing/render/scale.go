@@ -1,6 +1,7 @@
 package render
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -52,7 +53,7 @@ func (s *scale) settle(name string, margin float64) error {
 	case s.high-s.low <= 1e-12*math.Abs(s.high)+1/largest:
 		s.low, s.high = widen(s.low)
 	default:
-		room := (s.high - s.low) * margin
+		room := max(*cmp.Or(s.Max, &s.high)-*cmp.Or(s.Min, &s.low), 0) * margin
 		if s.low != 0 || margin > lineMargin {
 			s.low -= room
 		}

@@ -36,6 +36,9 @@ type state struct {
 	Sides int
 }
 
+// topShare is about how much of the work it is to find the maximum.
+const topShare = 0.4
+
 // Run runs a chain, or the rest of one.
 func Run(ctx context.Context, p *search.Problem, task *fit.Task) error {
 	c := &chain{Problem: p, task: task, filter: filter.New(p.Model, task.Pool), effort: task.Chain.Effort, kept: len(task.Chain.Draws)}
@@ -46,7 +49,7 @@ func Run(ctx context.Context, p *search.Problem, task *fit.Task) error {
 		err = c.findTop(ctx)
 	}
 	for c.Sides < 2*len(p.Priors) && err == nil {
-		task.Progress(float64(c.Sides) / float64(2*len(p.Priors)))
+		task.Progress(topShare + (1-topShare)*float64(c.Sides)/float64(2*len(p.Priors)))
 		err = c.profile(ctx, c.Sides/2, float64(c.Sides%2*2-1))
 	}
 	return err

@@ -90,6 +90,9 @@ func (c *chain) climb(ctx context.Context, from search.Point, plan cooling, rand
 		if err := pass(ctx, s, random); err != nil {
 			return nil, err
 		}
+		if plan.held < 0 {
+			c.task.Progress(topShare * float64(i) / float64(plan.passes))
+		}
 		for j := 0; j < len(s.members) && i >= plan.passes-averaged; j++ {
 			floats.AddScaled(mean, 1/float64(averaged*len(s.members)), s.members[j].point)
 		}

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -67,8 +68,7 @@ func (j *Job) runChains(ctx context.Context, t *task) error {
 			bar.show(log.share(wanted))
 			if err := log.write(ctx, j, t.run); err != nil {
 				stop()
-				<-ended
-				return err
+				return cmp.Or(err, <-ended)
 			}
 		}
 	}
@@ -104,14 +104,14 @@ func (l *chainLog) add(more fit.Chain, kept int) {
 	}
 }
 
-// share returns how much of some chains is done, and whether all have said.
-func (l *chainLog) share(chains int) (done float64, known bool) {
+// share returns how much of some chains is done.
+func (l *chainLog) share(chains int) (done float64) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
 	for _, share := range l.shares {
 		done += share / float64(chains)
 	}
-	return done, len(l.shares) == chains
+	return done
 }
 
 func (l *chainLog) write(ctx context.Context, j *Job, run *runlog.Run) error {

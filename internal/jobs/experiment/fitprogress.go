@@ -15,7 +15,7 @@ import (
 // a bar or, where none is drawn, in a line now and then.
 type fitProgress struct {
 	progress
-	// The pace is that since every chain was past its warm-up, when this much was done.
+	// The pace is that since some work was first done, which was this much.
 	paceFrom  time.Time
 	paceShare float64
 }
@@ -28,17 +28,16 @@ func (j *Job) newFitProgress(spec runlog.Spec) *fitProgress {
 	return p
 }
 
-func (p *fitProgress) show(done float64, known bool) {
-	status, lasted := "searching the priors and tuning", time.Since(p.started)
+func (p *fitProgress) show(done float64) {
+	status, lasted := "under way", time.Since(p.started)
 	switch {
-	case !known:
+	case done == 0:
+		status = "searching the priors and tuning"
 	case p.paceFrom.IsZero():
 		p.paceFrom, p.paceShare = time.Now(), done
 	case done > p.paceShare:
 		left := time.Duration(float64(time.Since(p.paceFrom)) * min((1-done)/(done-p.paceShare), 1e6))
 		status = fmt.Sprintf("about %s left", roughly(left))
-	default:
-		status = "under way"
 	}
 	switch {
 	case p.bar != nil && lasted >= time.Second:

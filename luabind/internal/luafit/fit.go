@@ -36,7 +36,7 @@ func fitFunction() api.Function {
 	return api.Function{
 		Name: "epi.fit", Returns: "Fit", ScriptOnly: true,
 		Params: api.Options(
-			api.Field{Name: "name", Type: api.String, Help: "Logged as runs.name, in place of the scenario's."},
+			api.Field{Name: "name", Type: api.String, Help: "Logged as runs.name, in place of the scenario's or else \"fit\"."},
 			api.Field{Name: "scenario", Type: api.Either(scenario.Type, api.Func("fun(p: table): table")), Required: true,
 				Help: "A scenario, whose model's parameters the priors name, or a function that makes one from their values. Each call of that gets the same random numbers."},
 			dataField, observeField,
@@ -139,7 +139,7 @@ func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {
 		})
 	}
 	p.chooseSeed()
-	p.plan.Name, p.plan.Replicates = cmp.Or(option("name").Text(), p.plan.Name), problem.Chains
+	p.plan.Name, p.plan.Replicates = cmp.Or(option("name").Text(), p.plan.Name, "fit"), problem.Chains
 	p.plan.Fit = &experiment.FitPlan{
 		FitSpec: runlog.FitSpec{Spec: spec}, Chains: problem.Chains, Settings: fmt.Sprint(p.priors, p.model.Observations, problem.Particles, approximate.Tolerance),
 		RunChain: func(ctx context.Context, task *fit.Task) error {

@@ -165,7 +165,8 @@ func (o *outbreak) density(observed float64, c configuration) float64 {
 	mean, chance := o.reporting*float64(truth), 1.0
 	switch o.noise {
 	case "normal":
-		return math.Exp(-math.Pow((observed-mean)/o.spread, 2)/2) / o.spread / math.Sqrt(2*math.Pi)
+		z := (observed - mean) / o.spread
+		return math.Exp(-z*z/2) / o.spread / math.Sqrt(2*math.Pi)
 	case "poisson":
 		for k := range int(observed) {
 			chance *= mean / float64(k+1)
