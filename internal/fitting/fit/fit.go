@@ -12,6 +12,9 @@ const (
 	ABC   Method = "abc"
 )
 
+// UsualName is that of a fit that has been given none.
+const UsualName = "fit"
+
 // Spec is what is known of a fit before it starts.
 type Spec struct {
 	Method Method

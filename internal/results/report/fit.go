@@ -40,7 +40,11 @@ func (r *Result) fitText(ctx context.Context) (string, error) {
 	if f.Method != fit.MLE {
 		size = count(len(f.AllDraws()), "draw") + ", " + size
 	}
-	text := safetext.Line(fmt.Sprintf("Run %d, %s fitted to %s of %s by %s: %s, seed %d", r.Number, cmp.Or(r.Name, r.Model, "a model"),
+	name := r.Name
+	if name == fit.UsualName {
+		name = ""
+	}
+	text := safetext.Line(fmt.Sprintf("Run %d, %s fitted to %s of %s by %s: %s, seed %d", r.Number, cmp.Or(name, r.Model, "a model"),
 		count(len(f.Data.Times), "row"), phrase.Some(columns), strings.ToUpper(string(f.Method)), size, r.Seed)) + "\n" + leaps([]*Result{r})
 	if len(f.Chains) > 0 {
 		if f.Method == fit.ABC {

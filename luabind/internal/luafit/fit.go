@@ -139,7 +139,7 @@ func (p *prepared) planFit(method fit.Method, interpreters *sims.Interpreters) {
 		})
 	}
 	p.chooseSeed()
-	p.plan.Name, p.plan.Replicates = cmp.Or(option("name").Text(), p.plan.Name, "fit"), problem.Chains
+	p.plan.Name, p.plan.Replicates = cmp.Or(option("name").Text(), p.plan.Name, fit.UsualName), problem.Chains
 	p.plan.Fit = &experiment.FitPlan{
 		FitSpec: runlog.FitSpec{Spec: spec}, Chains: problem.Chains, Settings: fmt.Sprint(p.priors, p.model.Observations, problem.Particles, approximate.Tolerance),
 		RunChain: func(ctx context.Context, task *fit.Task) error {
