@@ -52,12 +52,10 @@ func FindFrom(ctx context.Context, p *Problem, task *fit.Task, f *filter.Filter,
 		if err := s.closeIn(ctx); err != nil {
 			return Found{}, err
 		}
-		searchedWith := s.Found.Particles
-		if err := s.chooseParticles(ctx); err != nil || s.Found.Particles <= 4*searchedWith {
+		// A noisy search stops short, where the filter is noisier than it will be in the end. So the particles grow by stages.
+		if enough, err := s.chooseParticles(ctx); err != nil || enough {
 			return s.Found, err
 		}
-		// So noisy a search may have stopped short.
-		s.Region, s.Found.Particles = s.Region.Widened(1.5), s.Found.Particles/2
 	}
 }
 

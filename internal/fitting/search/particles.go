@@ -23,24 +23,19 @@ func (s *finder) addParticles(factor float64) bool {
 	return s.Found.Particles > before
 }
 
-// chooseParticles relies on the variance being in inverse proportion to their number, once it is small.
-func (s *finder) chooseParticles(ctx context.Context) error {
-	for {
-		variance, err := s.measureVariance(ctx)
-		if err != nil {
-			return err
-		}
-		before := s.Found.Particles
-		grew := s.addParticles(min(variance/wantedVariance, 6))
-		if grew && variance > 2.5*wantedVariance {
-			continue
-		}
-		if s.LoglikSD = math.Sqrt(variance * float64(before) / float64(s.Found.Particles)); s.LoglikSD > 2 {
-			s.task.Note("noise", fmt.Sprintf("with %d particles the log-likelihood still has a standard deviation of %.1f, so the fit will be slow and may not be sound; "+
-				"allow for more noise in observe, or give more particles", s.Found.Particles, s.LoglikSD))
-		}
-		return nil
+// chooseParticles relies on the variance being in inverse proportion to their number, once it is small. It reports whether it is.
+func (s *finder) chooseParticles(ctx context.Context) (enough bool, err error) {
+	const mostGrowth = 4
+	variance, err := s.measureVariance(ctx)
+	before, growth := s.Found.Particles, variance/wantedVariance
+	if err != nil || (s.addParticles(min(growth, mostGrowth)) && growth > mostGrowth) {
+		return false, err
 	}
+	if s.LoglikSD = math.Sqrt(variance * float64(before) / float64(s.Found.Particles)); s.LoglikSD > 2 {
+		s.task.Note("noise", fmt.Sprintf("with %d particles the log-likelihood still has a standard deviation of %.1f, so the fit will be slow and may not be sound; "+
+			"allow for more noise in observe, or give more particles", s.Found.Particles, s.LoglikSD))
+	}
+	return true, nil
 }
 
 // measureVariance compares pairs of filters at points well within the region.

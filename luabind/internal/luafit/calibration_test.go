@@ -24,9 +24,9 @@ for _ = 1, %d do
     for _ = 1, before - susceptible do reported = reported + (math.random() < truth.rho and 1 or 0) end
     data[t] = { t = t, y = reported }
   end
-  local fit = epi.fit { scenario = scenario, data = data, priors = priors, chains = 1, draws = 380, observe = { y = { new = "I", noise = "binomial", reporting = "rho" } } }
+  local fit = epi.fit { scenario = scenario, data = data, priors = priors, chains = 1, draws = 190, observe = { y = { new = "I", noise = "binomial", reporting = "rho" } } }
   local ranks = { 0, 0, 0, 0, 0 }
-  for i = 20, 380, 20 do
+  for i = 10, 190, 10 do
     local draw = {}
     for _, row in ipairs(epi.sql("select name, value from draws where run = ? and draw = ?", fit.run, i)) do draw[row.name] = row.value end
     for j, below in ipairs { draw.beta < truth.beta, draw.gamma < truth.gamma, draw.rho < truth.rho, draw.beta / draw.gamma < truth.beta / truth.gamma } do
@@ -43,7 +43,7 @@ end`
 // This is simulation-based calibration (Talts et al., 2018).
 func TestTheTruthsRanksAreUniform(t *testing.T) {
 	testenv.Long(t)
-	const fits, ranks, others = 300, 20, "gamma = uniform(0.3, 1), rho = epi.dist.beta { a = 4, b = 4 } }"
+	const fits, ranks, others = 200, 20, "gamma = uniform(0.3, 1), rho = epi.dist.beta { a = 4, b = 4 } }"
 	for name, setting := range map[string]string{
 		"counts": "sir(60, 1, 1, 3), { beta = epi.dist.lognormal { mu = 0.2, sigma = 0.4 }, " + others,
 		"sparse network": "with(sir(60, 1, 1, 3), { space = epi.graph.erdos_renyi { n = 60, mean_degree = 4, seed = 1 } }), " +

@@ -42,13 +42,13 @@ func TestTheSchoolsLikelihoodOnAStoredGraph(t *testing.T) {
 	checkExactLikelihood(t, fmt.Sprintf(schoolOptions, "stored"), -62.056)
 }
 
-// checkAgainstForward needs the estimate to be unbiased with few particles, and each row's share to be right with many.
+// checkAgainstForward needs the estimate to be unbiased up to each row, with fewer particles than a filter has leaders and with more.
 func checkAgainstForward(t *testing.T, seed uint64, space string) {
 	o, want := inventOutbreak(seed)
 	source := o.lua(space) + `
-		for _, particles in ipairs { 10, 150 } do
+		for _, particles in ipairs { 10, 50 } do
 		  options.particles = particles
-		  for _ = 1, 1500 / particles + 10 do
+		  for _ = 1, 100 do
 		    local line = {}
 		    for row, step in ipairs(epi.likelihood(options).steps) do line[row] = step.loglik end
 		    print(particles, table.concat(line, " "))
