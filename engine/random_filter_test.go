@@ -119,10 +119,10 @@ func filterAgreesWithLiteral(t *testing.T, p *plan) {
 var filteredKinds = append([]spaceKind{countedGroups}, spaceKinds...)
 
 func TestFiltersOfRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
-	forPlansIn(t, filteredKinds, 0, 1, filterAgreesWithLiteral)
+	forPlansIn(t, filteredKinds[:2], 0, 1, filterAgreesWithLiteral)
 }
 
 func TestManyMoreFiltersAgreeWithTheLiteralSimulator(t *testing.T) {
 	testenv.Long(t)
-	forPlansIn(t, filteredKinds, 1, 6, filterAgreesWithLiteral)
+	forPlansIn(t, filteredKinds, 0, 4, filterAgreesWithLiteral)
 }

@@ -15,12 +15,12 @@ import (
 )
 
 func TestRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
-	forRandomPlans(t, 0, 4, agreeToAnyEnd)
+	forRandomPlans(t, 0, 2, agreeToAnyEnd)
 }
 
 func TestManyMoreRandomModelsAgreeWithTheLiteralSimulator(t *testing.T) {
 	testenv.Long(t)
-	forRandomPlans(t, 4, 40, agreeToAnyEnd)
+	forRandomPlans(t, 2, 40, agreeToAnyEnd)
 }
 
 func TestRandomGroupsAgreeWithTheLiteralSimulator(t *testing.T) {

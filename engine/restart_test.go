@@ -14,10 +14,16 @@ func TestARestartIsAStartWithOtherParameters(t *testing.T) {
 		used := must(engine.Start(p.scenario(1), 1))
 		succeed(used.Advance(t.Context(), 1))
 		other := p.scenario(2)
-		other.Model.Params, other.Model.Formulas = maps.Clone(other.Model.Params), maps.Clone(other.Model.Formulas)
-		other.Model.Params["b"] = 0.6
-		delete(other.Model.Formulas, "b")
-		succeed(used.Restart(2, 3, map[string]float64{"b": 0.6}))
+		changed := "b"
+		if other.Model.Formulas[changed] != nil {
+			if used.Restart(2, 3, map[string]float64{changed: 0.6}) == nil {
+				t.Error("a formula is replaced")
+			}
+			changed = "a"
+		}
+		other.Model.Params = maps.Clone(other.Model.Params)
+		other.Model.Params[changed] *= 0.9
+		succeed(used.Restart(2, 3, map[string]float64{changed: other.Model.Params[changed]}))
 		fresh := must(engine.Start(other, 3))
 		succeed(used.Advance(t.Context(), p.tmax))
 		succeed(fresh.Advance(t.Context(), p.tmax))

@@ -76,7 +76,7 @@ func Start(sc *Scenario, replicate int) (_ *Sim, err error) {
 }
 
 // Restart turns s into the one that Start would give if its scenario had another seed, and
-// other values for some parameters. It uses s's memory again, and must not be called from a callback.
+// other values for some of Model.Params. It uses s's memory again, and must not be called from a callback.
 func (s *Sim) Restart(seed uint64, replicate int, params map[string]float64) (err error) {
 	defer memory.Catch(func(caught error) { err = caught })
 	return s.begin(seed, replicate, params)

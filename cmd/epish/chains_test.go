@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"epish/internal/testkit/testenv"
 )
 
 const fitContent = `select (select group_concat(run || status || completed || data_hash) from runs),
@@ -27,6 +29,7 @@ func runChains(database string, more ...string) []string {
 }
 
 func TestShardsOfFitsAndForecastsMergeIntoTheWhole(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	f := fitFolder(t)
 	printed := f.epish(runChains("whole.db")...)

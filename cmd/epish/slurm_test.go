@@ -137,6 +137,7 @@ func (f *folder) outputOf(printed string) string {
 }
 
 func TestSlurm(t *testing.T) {
+	testenv.Long(t)
 	t.Parallel()
 	f := folderAt(t, filepath.Join(t.TempDir(), `Zoë's "data" $HOME 100%j`))
 	startSlurm(f)

@@ -64,13 +64,16 @@ func (p *Params) Reset(others map[string]float64) error {
 	p.replaced = append(p.replaced[:0], make([]bool, len(p.scaled))...)
 	for name, value := range others {
 		i, err := p.in.Model.Param(name)
-		if err == nil {
-			err = p.in.Model.CheckParam(i, value, "")
-		}
 		if err != nil {
 			return err
 		}
-		p.scaled[i], p.unscaled[i], p.replaced[i] = value, value, true
+		if p.formula(i) != nil { // the rules that read it were compiled for that
+			return fmt.Errorf("parameter %q is a formula, which a restart cannot replace; give the model a number", name)
+		}
+		if err := p.in.Model.CheckParam(i, value, ""); err != nil {
+			return err
+		}
+		p.scaled[i], p.unscaled[i] = value, value
 	}
 	return nil
 }

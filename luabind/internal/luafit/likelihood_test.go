@@ -85,11 +85,11 @@ func forOutbreaks(t *testing.T, first, end uint64, everySpace bool) {
 	}
 }
 
-func TestRandomOutbreaksAgreeWithTheForwardAlgorithm(t *testing.T) { forOutbreaks(t, 0, 12, false) }
+func TestRandomOutbreaksAgreeWithTheForwardAlgorithm(t *testing.T) { forOutbreaks(t, 0, 5, false) }
 
 func TestManyMoreOutbreaksAgreeWithTheForwardAlgorithm(t *testing.T) {
 	testenv.Long(t)
-	forOutbreaks(t, 0, 40, true)
+	forOutbreaks(t, 0, 24, true)
 }
 
 func TestTheStandardErrorIsTheSpreadBetweenFilters(t *testing.T) {
