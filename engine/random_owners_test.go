@@ -61,6 +61,7 @@ func recordContacts(w world) {
 }
 
 func TestOwnersOfOneThingAgreeWithTheLiteralSimulator(t *testing.T) {
+	testenv.Long(t)
 	for seed := range uint64(16) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			if seed >= 4 { // the first four have each kind of space and of rule
